@@ -7,79 +7,15 @@ A missing file is named, the other lines are still printed, and the exit status 
 import argparse
 import re
 import sys
-from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from importlib import import_module
 from pathlib import Path
-from typing import NamedTuple
 
-import numpy as np
+from measures import Span, Test
 
 import spkr
-from spkr import io, metrics
-from spkr.metrics._bootstrap import draws, interval, resampled_eers
 
-Span = tuple[float, float] | None
-
-
-class Figure(NamedTuple):
-    error: float
-    interval: Span
-    difference_interval: Span
-
-
-class Test(NamedTuple):
-    folder: Path
-    suffix: str
-    measure: Callable[[Sequence[Path]], list[Figure]]
-
-
-def compared(data: Path, files: Sequence[Path], trials: Path | None = None) -> list[Figure]:
-    if files[0].suffix == ".rttm":
-        report = spkr.compare(data, files, collar=0.25, skip_overlap=True)
-    else:
-        report = spkr.compare(data, files, trials=trials)
-    return [Figure(own.error, own.interval, own.difference_interval) for own in report.systems]
-
-
-def detected(files: Sequence[Path]) -> list[Figure]:
-    """As `spkr eval detection --whole`, resampling the segments' first speakers."""
-    errors, resampled, readers = [], [], None
-    for file in files:
-        data = file.with_name(file.stem.rpartition("-")[0])
-        owners = dict(line.split() for line in (data / "utt2spk").read_text().splitlines())
-        readers = readers or sorted(set(owners.values()))
-        mixed = io.read_rttm(data / "overlap.rttm")
-        table = io.read_table(f"ark:{file}", kind="matrix")
-        means = {key: frames.mean(dtype=float) for key, frames in table if len(frames)}
-        scores, targets = np.array(list(means.values())), np.array([key in mixed for key in means])
-        # A segment has one speaker to draw; its second is the unit that is always drawn once.
-        speakers = np.array([(readers.index(owners[key]), len(readers)) for key in means])
-        errors.append(metrics.eer(scores, targets).eer)
-        resampled.append(resampled_eers(scores, targets, speakers, draws(len(readers), 1000, 0)))
-    return [
-        Figure(error, interval(own), interval(own - resampled[0]))
-        for error, own in zip(errors, resampled, strict=True)
-    ]
-
-
-def tests(args: argparse.Namespace) -> Iterator[tuple[str, Test]]:
-    corpus = args.corpus
-    if exp := args.meetings:
-        yield "meetings", Test(exp, ".rttm", partial(compared, corpus / "meetings"))
-    if exp := args.verification:
-        data = exp / "test" if (exp / "test").exists() else corpus / "eval"
-        yield "verification", Test(exp, ".scores", partial(compared, data))
-    if exp := args.calls:
-        for data in (corpus / "calls", corpus / "real-calls", exp / "hard-calls"):
-            yield data.name, Test(exp, ".rttm", partial(compared, data))
-        sides = partial(compared, exp / "verify/data", trials=exp / "verify/trials")
-        yield "sides", Test(exp / "verify", ".scores", sides)
-    if exp := args.detection or args.cochannel:
-        yield "detection", Test(exp, ".ark", detected)
-    if exp := args.cochannel:
-        on_eval = partial(compared, corpus / "eval")
-        yield "cochannel", Test(exp, ".scores", on_eval)
-        yield "q-stack", Test(exp, ".scores", partial(on_eval, trials=exp / "trials-1"))
+# Each has a module of tests here, and in pairs/ a file with lines of TEST BASELINE SYSTEM...
+EXPERIMENTS = ("verification", "meetings", "calls", "cochannel")
 
 
 def shown(value: float, span: Span, sign: str = "") -> str:
@@ -90,20 +26,21 @@ def shown(value: float, span: Span, sign: str = "") -> str:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("corpus", type=Path)
-    for name in ("meetings", "verification", "calls", "cochannel"):
+    for name in EXPERIMENTS:
         parser.add_argument(f"--{name}", type=Path, metavar="EXP", help=f"that of egs/{name}")
-    parser.add_argument("--detection", type=Path, metavar="EXP", help="if apart from --cochannel")
     parser.add_argument("--rows", default="", metavar="REGEX", help="of TEST:SYSTEM:BASELINE")
     args = parser.parse_args()
-    given, missing = dict(tests(args)), set()
+    given: dict[str, Test] = {}
+    lines, missing = [], set()
+    for name in EXPERIMENTS:
+        if exp := getattr(args, name):
+            given.update(import_module(name).tests(args.corpus, exp))
+            lines += (Path(__file__).parent / "pairs" / f"{name}.txt").read_text().splitlines()
     if not given:
         parser.error("give the folder of at least one experiment")
 
     print("| Row | System | Baseline | Difference |\n|---|---|---|---|")
-    for line in Path(__file__).with_name("pairs.txt").read_text().splitlines():
-        if not (words := line.split()) or words[0] not in given:
-            continue
-        name, baseline, *systems = words
+    for name, baseline, *systems in filter(None, map(str.split, lines)):
         test = given[name]
         wanted = [own for own in systems if re.search(args.rows, f"{name}:{own}:{baseline}")]
         files = {own: test.folder / f"{own}{test.suffix}" for own in (baseline, *wanted)}

@@ -8,7 +8,8 @@ ROOT = Path(__file__).parents[2]
 
 
 def test_the_script_lists_every_row_of_the_page():
-    lines = map(str.split, (ROOT / "egs/claims/pairs.txt").read_text().splitlines())
+    files = ROOT.glob("egs/claims/pairs/*.txt")
+    lines = [line.split() for file in files for line in file.read_text().splitlines()]
     listed = {f"{words[0]}:{own}:{words[1]}" for words in lines for own in words[2:]}
     cited = set(re.findall(r"`([a-z-]+:[^`:]+:[^`:]+)`", (ROOT / "docs/claims.md").read_text()))
     assert cited

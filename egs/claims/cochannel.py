@@ -1,0 +1,39 @@
+"""The tests on what egs/cochannel leaves."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from measures import Figure, Test, compared
+
+from spkr import io, metrics
+from spkr.metrics._bootstrap import draws, interval, resampled_eers
+
+
+def detected(files: Sequence[Path]) -> list[Figure]:
+    """As `spkr eval detection --whole`, resampling the segments' first speakers."""
+    errors, resampled, readers = [], [], None
+    for file in files:
+        data = file.with_name(file.stem.rpartition("-")[0])
+        owners = dict(line.split() for line in (data / "utt2spk").read_text().splitlines())
+        readers = readers or sorted(set(owners.values()))
+        mixed = io.read_rttm(data / "overlap.rttm")
+        table = io.read_table(f"ark:{file}", kind="matrix")
+        means = {key: frames.mean(dtype=float) for key, frames in table if len(frames)}
+        scores, targets = np.array(list(means.values())), np.array([key in mixed for key in means])
+        # A segment has one speaker to draw; its second is the unit that is always drawn once.
+        speakers = np.array([(readers.index(owners[key]), len(readers)) for key in means])
+        errors.append(metrics.eer(scores, targets).eer)
+        resampled.append(resampled_eers(scores, targets, speakers, draws(len(readers), 1000, 0)))
+    return [
+        Figure(error, interval(own), interval(own - resampled[0]))
+        for error, own in zip(errors, resampled, strict=True)
+    ]
+
+
+def tests(corpus: Path, exp: Path) -> Iterator[tuple[str, Test]]:
+    yield "detection", Test(exp, ".ark", detected)
+    on_eval = partial(compared, corpus / "eval")
+    yield "cochannel", Test(exp, ".scores", on_eval)
+    yield "q-stack", Test(exp, ".scores", partial(on_eval, trials=exp / "trials-1"))
