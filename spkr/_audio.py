@@ -114,6 +114,14 @@ class Audio:
 _MOST_CHANNELS = 64
 
 
+def channel_index(channel: int, num_channels: int) -> int:
+    """The index of a channel that a user named, counting from 1."""
+    if channel not in range(1, num_channels + 1):
+        choice = "channel 1" if num_channels == 1 else f"a channel from 1 to {num_channels}"
+        raise SpkrError(f"there is no channel {channel}. Choose {choice}.")
+    return channel - 1
+
+
 def _numbered(count: int) -> tuple[str, ...]:
     return tuple(str(number + 1) for number in range(count))
 

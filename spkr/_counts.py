@@ -1,10 +1,10 @@
 """What the user has said about the number of speakers."""
 
-from os import PathLike
 from pathlib import Path
 
 from spkr._data import SpeakerCount
 from spkr._errors import SpkrError
+from spkr._paths import AnyPath
 from spkr.io._datadir import read_reco2num_spk
 
 
@@ -16,7 +16,7 @@ class SpeakerCounts:
         exact: int | None,
         fewest: int | None,
         most: int | None,
-        reco2num_spk: str | PathLike[str] | None = None,
+        reco2num_spk: AnyPath | None = None,
     ) -> None:
         if (exact is not None) + ((fewest, most) != (None, None)) + (reco2num_spk is not None) > 1:
             raise SpkrError(

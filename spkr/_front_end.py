@@ -2,9 +2,8 @@
 
 from spkr import _steps
 from spkr._arrays import Floats, Mask
-from spkr._audio import Audio
+from spkr._audio import Audio, channel_index
 from spkr._data import Frames
-from spkr._errors import SpkrError
 from spkr._recipe import Recipe
 from spkr._timeline import Regions
 from spkr.dsp.resample import choose_rate, resample
@@ -27,11 +26,7 @@ class FrontEnd:
         if not isinstance(source, Audio):
             return read_audio(source, rate=self.rates, channel=channel)
         if channel is not None:
-            if channel not in range(1, source.num_channels + 1):
-                raise SpkrError(
-                    f"there is no channel {channel}. Choose 1 to {source.num_channels}."
-                )
-            source = source.channels([channel - 1])
+            source = source.channels([channel_index(channel, source.num_channels)])
         return resample(source, choose_rate(source.rate, self.rates))
 
     def screen(self, audio: Audio) -> Audio:

@@ -1,23 +1,25 @@
 """`spkr.link`: the same label for the same person in a whole collection of recordings."""
 
+from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 
-from spkr import registry
 from spkr._arrays import Ints
 from spkr._audio import Audio
 from spkr._batch import BatchError
 from spkr._data import Segments, SpeakerCount
-from spkr._defaults import LINKING_THRESHOLD, VERIFICATION_MODEL
-from spkr._diarize import find_recordings
+from spkr._defaults import LINKING_THRESHOLD
+from spkr._diarize import diarize_many
 from spkr._errors import SpkrError, warn
-from spkr._model import choose_model, load_model
+from spkr._given_audio import Recordings, as_paths, find_recordings
+from spkr._model import builtin_verifier, open_either
 from spkr._parallel.workers import shared_workers
+from spkr._paths import AnyPath
 from spkr._recipe import Recipe
 from spkr._timeline import Diarization
 from spkr._verification.linking import embed_sides, keep_apart
@@ -25,8 +27,6 @@ from spkr._verification.utterances import Sound
 from spkr.io._audio import AudioSource, read_audio
 from spkr.io._rttm import read_rttm
 from spkr.metrics import equal_impurity, true_speakers
-
-AnyPath: TypeAlias = str | PathLike[str]
 
 _DEFAULT_CLUSTERING = {"method": "ahc", "linkage": "single"}
 _BISECTIONS = 24
@@ -43,8 +43,8 @@ class LinkCalibration:
 
 
 def link(
-    inputs: AnyPath | Iterable[AnyPath],
-    turns: AnyPath | Iterable[Diarization],
+    inputs: Recordings,
+    turns: AnyPath | Iterable[Diarization] | None = None,
     *,
     verifier: AnyPath | None = None,
     settings: Mapping[str, object] | None = None,
@@ -53,11 +53,12 @@ def link(
     join_sides: bool = False,
     nj: int = 1,
 ) -> list[Diarization]:
-    """Relabel diarized recordings, so that one person has one label in all of them.
+    """Label the speakers of many recordings, so that one person has one label in all of them.
 
     Args:
-        inputs: Audio files or Kaldi data directories.
-        turns: Their diarizations, from `diarize_many` or as an RTTM file.
+        inputs: Audio files or Kaldi data directories; or by id, files or `spkr.Audio`.
+        turns: Their diarizations, from `diarize_many` or as an RTTM file. Without them, the
+            default recipe diarizes.
         verifier: The model or recipe that compares speakers. The default is the built-in model.
         settings: Of the clustering, such as `{"clustering.method": "plda-ahc"}`.
         threshold: The least score that links. The default suits the built-in model on calls.
@@ -65,12 +66,15 @@ def link(
         join_sides: Let two speakers of one recording become one.
         nj: The number of cores to use.
     """
+    if turns is None:
+        inputs = inputs if isinstance(inputs, Mapping) else as_paths(inputs)
+        turns = diarize_many(inputs, nj=nj)
     options = verifier, settings, threshold, min_confidence, join_sides, nj
     return list(link_each(inputs, _answers(turns), *options))
 
 
 def link_each(
-    inputs: AnyPath | Iterable[AnyPath],
+    inputs: Recordings,
     answers: Sequence[Diarization],
     verifier: AnyPath | None,
     settings: Mapping[str, object] | None,
@@ -112,7 +116,7 @@ def link_each(
 
 
 def calibrate_linking(
-    inputs: AnyPath | Iterable[AnyPath],
+    inputs: Recordings,
     turns: AnyPath | Iterable[Diarization],
     reference: AnyPath,
     *,
@@ -150,18 +154,16 @@ class _Sides:
 
     def __init__(
         self,
-        inputs: AnyPath | Iterable[AnyPath],
+        inputs: Recordings,
         answers: Sequence[Diarization],
         verifier: AnyPath | None,
         nj: int,
         only: Mapping[tuple[str, str], object] | None = None,
     ) -> None:
-        if str(verifier) in registry.recipes() or Path(verifier or "").suffix == ".toml":
-            model = choose_model(None, str(verifier), None)
-        else:
-            model = load_model(verifier or registry.models()[VERIFICATION_MODEL])
+        model = open_either(verifier or builtin_verifier(), task="verification")
         model.recipe.require_task("verification")
-        sources, sides, sounds = find_recordings(inputs), {}, {}
+        sources = {name: job.source for name, job in find_recordings(inputs).items()}
+        sides, sounds = {}, {}
         self.unheard = {
             name: f"{name}: there are turns, but no audio. Give it too."
             for name in (answer.recording for answer in answers)
@@ -180,9 +182,9 @@ class _Sides:
         with shared_workers(nj):
             kept, self.vectors, self.scoring, failures = embed_sides(model, sounds, nj)
         self.keys = [sides[key] for key in kept]
+        readable = {name: _readable(sources[name]) for name in {sides[key][0] for key in failures}}
         for key, cause in failures.items():
-            name = sides[key][0]
-            if _readable(sources[name]):
+            if readable[name := sides[key][0]]:
                 warn(f"{key} is linked to nobody: {cause}")
             else:
                 self.unheard[name] = f"{name}: {cause}"
@@ -196,7 +198,19 @@ class _Sides:
 
 
 def _answers(turns: AnyPath | Iterable[Diarization]) -> list[Diarization]:
-    return list(read_rttm(Path(turns)).values() if isinstance(turns, str | PathLike) else turns)
+    if isinstance(turns, str | PathLike):
+        return list(read_rttm(Path(turns)).values())
+    listed = turns.values() if isinstance(turns, Mapping) else turns
+    answers = [turns] if isinstance(turns, Diarization) else list(listed)
+    if not all(isinstance(answer, Diarization) for answer in answers):
+        raise SpkrError("turns must be of spkr.Diarization. See its from_pyannote.")
+    if twice := [
+        name for name, count in Counter(a.recording for a in answers).items() if count > 1
+    ]:
+        raise SpkrError(
+            f"two diarizations are of '{twice[0]}'. Give each its own recording_id when diarizing."
+        )
+    return answers
 
 
 def _clustering(settings: Mapping[str, object] | None, threshold: float | None) -> Any:

@@ -1,11 +1,11 @@
 """Model folders: `model.json` with the resolved recipe, and an `.npz` for each trained step."""
 
 import json
+import os
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, replace
-from os import PathLike
 from pathlib import Path
 from typing import Any, Literal, get_args
 
@@ -13,8 +13,9 @@ import numpy as np
 
 from spkr import registry
 from spkr._arrays import Floats
-from spkr._defaults import DIARIZATION_RECIPE, NETWORK_RECIPES
+from spkr._defaults import DIARIZATION_RECIPE, NETWORK_RECIPES, VERIFICATION_MODEL
 from spkr._errors import SpkrError, located, warn
+from spkr._paths import AnyPath
 from spkr._recipe import STEPS, Recipe, Step, Task
 from spkr._recipe_files import load_recipe
 from spkr._trainable import require_width
@@ -106,7 +107,7 @@ def _listed_arrays(folder: Path) -> set[str]:
         return set()
 
 
-def load_model(source: str | PathLike[str], settings: Mapping[str, object] | None = None) -> Model:
+def load_model(source: AnyPath, settings: Mapping[str, object] | None = None) -> Model:
     """Open a model folder, or an installed model by name."""
     folder = Path(source)
     if not folder.exists():
@@ -146,7 +147,7 @@ def _open(folder: Path, name: str) -> tuple[Model, list[str]]:
 
 
 def choose_model(
-    model: str | PathLike[str] | None,
+    model: AnyPath | None,
     recipe: str | Path | None,
     settings: Mapping[str, object] | None,
     task: Task = "diarization",
@@ -162,8 +163,32 @@ def choose_model(
     return load_model(model, settings)
 
 
+def names_model(source: AnyPath) -> bool:
+    """Where a recipe may stand too, even one of the same name."""
+    path = Path(source)
+    # Unlike Path's, these tests take a name that is too long for one that is absent.
+    if os.path.exists(path / "model.json") or path.suffix.lower() == ".onnx":  # noqa: PTH110
+        return True
+    named = str(source) in registry.models() or os.path.isdir(path)  # noqa: PTH112
+    return named and str(source) not in registry.recipes()
+
+
+def open_either(
+    source: AnyPath, settings: Mapping[str, object] | None = None, task: Task = "diarization"
+) -> Model:
+    """A model or a recipe."""
+    if names_model(source):
+        return choose_model(source, None, settings, task)
+    return choose_model(None, str(source), settings)
+
+
+def builtin_verifier() -> AnyPath:
+    """Its folder, so that one of the same name in the working directory is not taken for it."""
+    return registry.models().get(VERIFICATION_MODEL, VERIFICATION_MODEL)
+
+
 def choose_diarization_recipe(
-    model: str | PathLike[str] | None,
+    model: AnyPath | None,
     recipe: str | Path | None,
     settings: Mapping[str, object] | None,
 ) -> Recipe:

@@ -1,12 +1,10 @@
 """Giving the speakers of a recording the names of enrolled people."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from itertools import count
-from os import PathLike
 from pathlib import Path
-from typing import TypeAlias
 
 import numpy as np
 
@@ -16,16 +14,14 @@ from spkr._data import Frames, Speech
 from spkr._defaults import DIARIZATION_RECIPE
 from spkr._draft import Listener
 from spkr._errors import SpkrError, located
+from spkr._given_audio import People
+from spkr._paths import AnyPath
 from spkr._recipe import Recipe
 from spkr._recipe_files import load_recipe
 from spkr._timeline import Diarization, Regions, divide_to_fit, regions_to_mask, runs, to_frames
 from spkr._verification.reading import NoSpeechError, Reader
 from spkr._verification.utterances import Sound, Utterances
-from spkr.io._text import as_field
 from spkr.stats.vectors import unit_length
-
-_Sample: TypeAlias = str | PathLike[str] | Audio
-Enrolment: TypeAlias = Mapping[str, _Sample | Sequence[_Sample]] | str | PathLike[str]
 
 _HOP = 0.01
 # A voice is the mean vector of its longest pieces.
@@ -35,7 +31,7 @@ _PIECE_FRAMES, _MOST_PIECES = 400, 20
 class Namer:
     """Voices are compared by the recipe's own network, or else by the default recipe's."""
 
-    def __init__(self, recipe: Recipe, enrolment: Enrolment) -> None:
+    def __init__(self, recipe: Recipe, enrolment: People | AnyPath) -> None:
         self._threshold = recipe.turns.name_threshold
         self._listener = Listener(recipe if recipe.drafts else load_recipe(DIARIZATION_RECIPE))
         reader, voices = Reader(self._listener.front), {}
@@ -80,7 +76,7 @@ class Namer:
         return np.asarray(np.diff(pieces)[:, 0] @ vectors)
 
 
-def parse_enrolment(words: Iterable[str] | None) -> Enrolment | None:
+def parse_enrolment(words: Iterable[str] | None) -> People | AnyPath | None:
     """From `--enroll`: NAME=FILE, a file named for its speaker, or a data directory."""
     listed = list(words or ())
     if len(listed) == 1 and Path(listed[0]).is_dir():
@@ -98,21 +94,14 @@ def parse_enrolment(words: Iterable[str] | None) -> Enrolment | None:
     return dict(people) or None
 
 
-def _sounds(enrolment: Enrolment) -> dict[str, list[tuple[str, Sound]]]:
-    if not isinstance(enrolment, Mapping):
+def _sounds(enrolment: People | AnyPath) -> dict[str, list[tuple[str, Sound]]]:
+    if isinstance(enrolment, Mapping):
+        data = Utterances.of_people(enrolment)
+    else:
         data = Utterances.find(Path(enrolment), "audio")
         if data.input != "audio" or not data.speakers or set(data.speakers) - set(data.keys):
             raise SpkrError(
                 f"{enrolment} needs a wav.scp, and an utt2spk that names those utterances. "
                 "See 'spkr validate'."
             )
-        return {name: [(k, data.sound(k)) for k in keys] for name, keys in data.by_speaker.items()}
-    found: dict[str, list[tuple[str, Sound]]] = {}
-    for name, samples in enrolment.items():
-        own = [samples] if isinstance(samples, str | PathLike | Audio) else list(samples)
-        if not own or not all(isinstance(each, str | PathLike | Audio) for each in own):
-            raise SpkrError(f"'{name}' needs recordings. Give paths or spkr.Audio.")
-        found.setdefault(as_field(name), []).extend(
-            (str(each), Sound(each if isinstance(each, Audio) else Path(each))) for each in own
-        )
-    return found
+    return {name: [(k, data.sound(k)) for k in keys] for name, keys in data.by_speaker.items()}

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from functools import partial
-from os import PathLike
 from pathlib import Path
 from typing import get_args
 
@@ -11,7 +10,8 @@ from spkr._counts import SpeakerCounts
 from spkr._defaults import DIARIZATION_RECIPE
 from spkr._diarizer import Diarizer
 from spkr._errors import SpkrError, unknown
-from spkr._model import choose_model
+from spkr._model import open_either
+from spkr._paths import AnyPath
 from spkr._timeline import Diarization
 from spkr._verification.conversations import Side, Splitting
 from spkr.io._datadir import read_speech
@@ -20,9 +20,9 @@ from spkr.io._rttm import read_rttm
 
 def choose_splitting(
     side: Side | None,
-    diarizer: str | PathLike[str] | None,
+    diarizer: AnyPath | None,
     num_speakers: int | None,
-    hints: str | PathLike[str] | None = None,
+    hints: AnyPath | None = None,
     nj: int = 1,
 ) -> Splitting | None:
     if side is None:
@@ -35,9 +35,7 @@ def choose_splitting(
     path = Path(diarizer or DIARIZATION_RECIPE)
     if path.suffix.lower() == ".rttm":
         return Splitting(side, partial(_looked_up, read_rttm(path), path), known, nj)
-    chosen = (
-        choose_model(path, None, None) if path.is_dir() else choose_model(None, str(path), None)
-    )
+    chosen = open_either(path)
     counts = SpeakerCounts(num_speakers, None, None)
     return Splitting(side, partial(_diarized, Diarizer(chosen.recipe), counts), known, nj)
 

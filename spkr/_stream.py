@@ -7,7 +7,6 @@ falls tells which cluster is who, so any recipe will do, and memory does not gro
 import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
-from os import PathLike
 from pathlib import Path
 from typing import NamedTuple
 
@@ -22,6 +21,7 @@ from spkr._defaults import STREAMING_RECIPE
 from spkr._diarizer import Diarizer
 from spkr._errors import SpkrError, SpkrWarning
 from spkr._model import choose_diarization_recipe
+from spkr._paths import AnyPath
 from spkr._timeline import Turn, union
 
 _KEPT_SECONDS = 40.0
@@ -40,7 +40,7 @@ def diarize_stream(
     rate: int,
     *,
     recipe: str | Path | None = None,
-    model: str | PathLike[str] | None = None,
+    model: AnyPath | None = None,
     settings: Mapping[str, object] | None = None,
     max_speakers: int | None = None,
     chunk: float = 30.0,

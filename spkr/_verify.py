@@ -3,17 +3,16 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
-from os import PathLike
 from pathlib import Path
-from typing import TypeAlias
 
 import numpy as np
 
 from spkr._audio import Audio
-from spkr._defaults import VERIFICATION_MODEL
 from spkr._errors import SpkrError
-from spkr._model import Input, Model, choose_model
+from spkr._given_audio import AnyAudio, as_source, one_or_more
+from spkr._model import Input, Model, builtin_verifier, choose_model
 from spkr._parallel.workers import shared_workers
+from spkr._paths import AnyPath
 from spkr._recipe import needs_training
 from spkr._splitting import choose_splitting
 from spkr._verification.committee import Committee
@@ -21,8 +20,6 @@ from spkr._verification.conversations import Side, Splitting
 from spkr._verification.utterances import Sound, Utterances
 from spkr._verification.verifier import ScoredTrials, Verifier, resolve
 from spkr.io._trials import Trials, read_trials
-
-AnyPath: TypeAlias = str | PathLike[str]
 
 _CURES: dict[Input, str] = {
     "audio": "Give it audio",
@@ -45,8 +42,8 @@ class Comparison:
 
 
 def verify(
-    enrolment: AnyPath | Audio | Sequence[AnyPath | Audio],
-    test: AnyPath | Audio,
+    enrolment: AnyAudio | Sequence[AnyAudio],
+    test: AnyAudio,
     *,
     model: AnyPath | None = None,
     recipe: str | Path | None = None,
@@ -69,14 +66,12 @@ def verify(
         num_speakers: How many each of those recordings has, if that is known.
     """
     chosen = _choose(model, recipe, settings)
-    known = list(enrolment) if isinstance(enrolment, list | tuple) else [enrolment]
+    known = one_or_more(enrolment)
     sounds: dict[str, Sound] = {}
     names = []
-    for place, audio in enumerate([*known, test], 1):
-        if not isinstance(audio, Audio | str | PathLike):
-            raise SpkrError(f"expected a path or a spkr.Audio, not {type(audio).__name__}.")
-        names.append(f"recording {place}" if isinstance(audio, Audio) else str(audio))
-        sounds[names[-1]] = Sound(audio if isinstance(audio, Audio) else Path(audio))
+    for place, source in enumerate(map(as_source, [*known, test]), 1):
+        names.append(f"recording {place}" if isinstance(source, Audio) else str(source))
+        sounds[names[-1]] = Sound(source)
     if not known:
         raise SpkrError("there is nothing to enrol. Give one recording or more.")
     utterances = Utterances("audio", sounds=sounds)
@@ -166,9 +161,7 @@ def _choose(
     model: AnyPath | None, recipe: str | Path | None, settings: Mapping[str, object] | None
 ) -> Model:
     if model is None and recipe is None:
-        from spkr import registry
-
-        model = registry.models().get(VERIFICATION_MODEL, VERIFICATION_MODEL)
+        model = builtin_verifier()
     chosen = choose_model(model, recipe, settings, "verification")
     chosen.recipe.require_task("verification")
     for step in chosen.recipe.steps if model is not None else ():

@@ -147,6 +147,12 @@ def test_a_network_can_be_given_as_the_model(conversation, small):
     assert (same.score, same.calibrated) == (pytest.approx(1), False)
 
 
+def test_a_bare_network_links_too(conversation, small):
+    options = {"verifier": small, "threshold": -2, "join_sides": True}
+    [linked] = spkr.link(conversation.wav, conversation.truth, **options)
+    assert len(linked.speakers) == 1
+
+
 def test_it_links_speakers(conversation, small, cache):
     cache.mkdir(parents=True)
     small.rename(cache / "campplus.onnx")

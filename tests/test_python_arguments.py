@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import soundfile
 
 import spkr
 
@@ -23,8 +24,8 @@ def test_diarize_explains_a_wrong_argument(arguments, message):
 
 
 @pytest.mark.parametrize("inputs", [AUDIO, [AUDIO]])
-def test_diarize_many_takes_paths_only(inputs):
-    with pytest.raises(spkr.SpkrError, match="paths only"):
+def test_several_arrays_need_ids(inputs):
+    with pytest.raises(spkr.SpkrError, match="arrays need ids"):
         spkr.diarize_many(inputs, recipe="binary-key")
 
 
@@ -39,3 +40,50 @@ def test_audio_explains_a_wrong_argument(samples, rate, message):
 
 def test_eight_bit_samples_are_centred_and_scaled():
     assert spkr.Audio(np.array([0, 128, 192], np.uint8), 8000).read().tolist() == [[-1, 0, 0.5]]
+
+
+@pytest.fixture(scope="module")
+def halves(conversation):
+    samples = conversation.audio.read()
+    return {
+        name: spkr.Audio(samples[:, start * 16000 : (start + 30) * 16000], 16000)
+        for name, start in {"early": 0, "late": 30}.items()
+    }
+
+
+@pytest.mark.parametrize("nj", [1, 2])
+def test_many_arrays_are_diarized_as_each_would_be(halves, nj):
+    alone = [spkr.diarize(own, recipe="fast", recording_id=name) for name, own in halves.items()]
+    assert list(spkr.diarize_many(halves, recipe="fast", nj=nj)) == alone
+
+
+def test_arrays_are_linked_as_their_files_are(halves, tmp_path):
+    for name, audio in halves.items():
+        soundfile.write(tmp_path / f"{name}.wav", audio.read()[0], audio.rate, "FLOAT")
+    linked = spkr.link(halves, threshold=-1e6)
+    assert linked == spkr.link(sorted(tmp_path.glob("*.wav")), threshold=-1e6)
+    assert set(linked[0].speakers) & set(linked[1].speakers)
+
+
+def test_linking_refuses_two_answers_with_one_id(halves):
+    answer = spkr.Diarization("audio", (spkr.Turn(0, 9, "x"),))
+    with pytest.raises(spkr.SpkrError, match="two diarizations are of 'audio'"):
+        spkr.link(halves, [answer, answer])
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda bare: spkr.diarize(bare),
+        lambda bare: spkr.diarize(AUDIO, enroll={"ann": bare}),
+        lambda bare: spkr.diarize_many({"a": bare}),
+        lambda bare: spkr.verify(bare, AUDIO),
+        lambda bare: spkr.link({"a": bare}),
+        lambda bare: spkr.link(bare),
+        lambda bare: spkr.train({"ann": [bare]}, "unused", recipe="ivector"),
+        lambda bare: spkr.train(bare, "unused", recipe="ivector"),
+    ],
+)
+def test_samples_without_a_rate_are_explained(call):
+    with pytest.raises(spkr.SpkrError, match=r"spkr\.Audio"):
+        call(np.zeros(8000))

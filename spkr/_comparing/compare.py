@@ -4,10 +4,8 @@ import platform
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from importlib.metadata import entry_points, version
-from os import PathLike
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import TypeAlias
 
 from spkr._comparing import runs
 from spkr._comparing.evaluations import Measured, OnTrials, OnTurns
@@ -15,12 +13,12 @@ from spkr._comparing.report import Report, SystemScore
 from spkr._comparing.systems import System, as_recipe, expand
 from spkr._counts import SpeakerCounts
 from spkr._errors import SpkrError
+from spkr._given_audio import one_or_more
 from spkr._parallel.workers import shared_workers
 from spkr._parallel.workspace import claimed
+from spkr._paths import AnyPath
 from spkr.io._streams import open_output, require_writable
 from spkr.metrics._bootstrap import draws, interval
-
-AnyPath: TypeAlias = str | PathLike[str]
 
 
 def compare(
@@ -58,7 +56,9 @@ def compare(
         reference: For diarizers; by default the data's `ref.rttm`, within its `all.uem` if any.
         save_best: Write the recipe with the least error to this TOML file.
     """
-    folder, chosen = Path(data), expand([str(system) for system in systems], grid or {})
+    folder, sources = Path(data), [str(system) for system in one_or_more(systems)]
+    on_trials = trials is not None or (reference is None and (folder / "trials").exists())
+    chosen = expand(sources, grid or {}, "verification" if on_trials else "diarization")
     if resamples < 1 or seed < 0:
         raise SpkrError("resamples must be at least 1, and the seed at least 0.")
     if save_best is not None:

@@ -12,8 +12,8 @@ from spkr._arrays import Floats, Ints
 from spkr._comparing import runs
 from spkr._comparing.systems import System
 from spkr._counts import SpeakerCounts
-from spkr._diarize import Job, gather
 from spkr._errors import SpkrError, warn
+from spkr._given_audio import Job, find_recordings
 from spkr._timeline import Diarization
 from spkr.io import Trials, read_rttm, read_trials, read_uem
 from spkr.io._datadir import read_speakers
@@ -76,7 +76,7 @@ class OnTurns:
         """None in a folder that only has a reference, which is enough for others' RTTMs."""
         if not (self.data / "wav.scp").exists():
             return {}
-        return gather([self.data], use_segments=not self.detect_speech)
+        return find_recordings(self.data, use_segments=not self.detect_speech)
 
     @cached_property
     def _truth(self) -> dict[str, Diarization]:

@@ -13,9 +13,9 @@ from spkr._arrays import Floats
 from spkr._batch import BatchError, run_batch
 from spkr._comparing.systems import System
 from spkr._counts import SpeakerCounts
-from spkr._diarize import Job
 from spkr._diarizer import Diarizer
 from spkr._errors import SpkrError, located
+from spkr._given_audio import Job
 from spkr._model import load_model
 from spkr._parallel.digest import digest
 from spkr._parallel.journal import kept_in
@@ -33,7 +33,7 @@ from spkr.io._text import read_text
 
 def trained(system: System, data: Path | None, exp: Path, nj: int) -> System:
     """Trained on `data`, if it has anything to learn."""
-    if system.model is None or system.is_folder:
+    if system.model is None or not system.is_recipe:
         return system
     recipe = system.model.recipe
     recipe.require_downloads()

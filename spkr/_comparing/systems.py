@@ -5,10 +5,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import product
 from pathlib import Path
+from typing import TypeAlias
 
 from spkr import registry
 from spkr._errors import SpkrError, unknown
-from spkr._model import Model, choose_model
+from spkr._model import Model, names_model, open_either
+from spkr._recipe import Task
+
+Grid: TypeAlias = Mapping[str, Sequence[object]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,19 +23,20 @@ class System:
     source: str
     model: Model | None = None
     settings: Mapping[str, object] = field(default_factory=dict)
+    task: Task = "diarization"
+    """What a bare network is to do."""
 
     @property
-    def is_folder(self) -> bool:
-        known = self.source in registry.models() and self.source not in registry.recipes()
-        return known or (Path(self.source) / "model.json").is_file()
+    def is_recipe(self) -> bool:
+        return self.model is not None and not names_model(self.source)
 
     def with_settings(self, settings: Mapping[str, object]) -> "System":
-        model, recipe = (self.source, None) if self.is_folder else (None, self.source)
-        return replace(self, model=choose_model(model, recipe, settings), settings=settings)
+        model = open_either(self.source, settings, self.task)
+        return replace(self, model=model, settings=settings)
 
 
-def expand(sources: Sequence[str], grid: Mapping[str, Sequence[object]]) -> list[System]:
-    systems = [system for source in sources for system in _variants(source, grid)]
+def expand(sources: Sequence[str], grid: Grid, task: Task) -> list[System]:
+    systems = [system for source in sources for system in _variants(source, grid, task)]
     names = [system.name for system in systems]
     if twice := next((name for name in names if names.count(name) > 1), None):
         raise SpkrError(f"'{twice}' is given twice. Leave one out.")
@@ -40,9 +45,9 @@ def expand(sources: Sequence[str], grid: Mapping[str, Sequence[object]]) -> list
     return systems
 
 
-def _variants(source: str, grid: Mapping[str, Sequence[object]]) -> Iterator[System]:
-    base, path = System(source, source), Path(source)
-    if not (source in registry.recipes() or base.is_folder or path.suffix == ".toml"):
+def _variants(source: str, grid: Grid, task: Task) -> Iterator[System]:
+    base, path = System(source, source, task=task), Path(source)
+    if not (source in registry.recipes() or names_model(source) or path.suffix == ".toml"):
         if not path.is_file():
             raise unknown(
                 "recipe, model or file", source, [*registry.recipes(), *registry.models()]
@@ -56,9 +61,7 @@ def _variants(source: str, grid: Mapping[str, Sequence[object]]) -> Iterator[Sys
         yield replace(base.with_settings(settings), name=" ".join([source, *varied]))
 
 
-def _values(
-    base: System, key: str, values: Sequence[object], grid: Mapping[str, Sequence[object]]
-) -> Sequence[object]:
+def _values(base: System, key: str, values: Sequence[object], grid: Grid) -> Sequence[object]:
     """Text with commas is several values, unless the option takes it as one."""
     if len(values) != 1 or not isinstance(text := values[0], str) or "," not in text:
         return values
@@ -73,10 +76,10 @@ def _values(
 
 def as_recipe(system: System) -> str:
     """TOML that extends the system's recipe by its settings."""
-    if system.model is None or system.is_folder:
+    if not system.is_recipe:
         raise SpkrError(f"the best system, '{system.name}', is no recipe, so it cannot be saved.")
     known = system.source in registry.recipes()
     parent = system.source if known else str(Path(system.source).absolute())
-    base = choose_model(None, system.source, None).recipe
-    changes = choose_model(None, system.source, system.settings).recipe.to_toml(since=base)
+    base = open_either(system.source).recipe
+    changes = open_either(system.source, system.settings).recipe.to_toml(since=base)
     return f"extends = {json.dumps(parent, ensure_ascii=False)}\n{changes}"

@@ -14,6 +14,7 @@ import numpy as np
 from spkr._arrays import Floats
 from spkr._audio import Audio
 from spkr._errors import SpkrError
+from spkr._given_audio import People, by_person
 from spkr._lookup import Entry, checked, lookup
 from spkr._model import Input
 from spkr._timeline import Regions
@@ -58,6 +59,16 @@ class Utterances:
     utt2spk: str | None = None
     sounds: Mapping[str, Sound] | None = None
     owners: Mapping[str, str] | None = None
+
+    @classmethod
+    def of_people(cls, people: People) -> "Utterances":
+        sounds, owners = {}, dict[str, str]()
+        for person, sources in by_person(people).items():
+            for key, source in sources.items():
+                if owners.setdefault(key, person) != person:
+                    raise SpkrError(f"{key} is both '{owners[key]}' and '{person}'. Choose one.")
+                sounds[key] = Sound(source)
+        return cls("audio", sounds=sounds, owners=owners)
 
     @classmethod
     def in_conversations(cls, folder: Path, rttm: Path, *, shared_labels: bool) -> "Utterances":

@@ -75,7 +75,7 @@ def link(
     """
     import spkr
     from spkr._batch import salvage
-    from spkr._diarize import find_recordings
+    from spkr._given_audio import find_recordings
     from spkr._link import link_each
     from spkr._recipe import parse_settings
     from spkr.io._streams import require_writable

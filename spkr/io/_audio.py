@@ -13,7 +13,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from spkr._arrays import Floats
-from spkr._audio import Audio
+from spkr._audio import Audio, channel_index
 from spkr._errors import SpkrError, located, warn
 from spkr._spool import FileBytes, spool_audio, spool_stream
 from spkr.dsp.resample import choose_rate, interleaved_blocks, resample, resample_blocks
@@ -201,10 +201,7 @@ def _identify(file: FileBytes, name: str) -> tuple[FileBytes, Pcm | Decoding]:
 def _kept_channels(channel: int | None, num_channels: int) -> slice:
     if channel is None:
         return slice(0, num_channels)
-    if not 1 <= channel <= num_channels:
-        choice = "channel 1" if num_channels == 1 else f"a channel from 1 to {num_channels}"
-        raise SpkrError(f"there is no channel {channel}. Choose {choice}.")
-    return slice(channel - 1, channel)
+    return slice(channel_index(channel, num_channels), channel)
 
 
 def checked(blocks: Iterable[Floats], rate: int) -> Iterator[Floats]:

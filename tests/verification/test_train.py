@@ -204,3 +204,16 @@ def test_an_unreadable_utterance_is_an_error_even_if_its_speaker_is_held_out(voi
         wav.write_text("junk")
     with pytest.raises(spkr.SpkrError, match=r"20 utterance\(s\) failed"):
         spkr.train(data, tmp_path / "model", recipe=voices / "small.toml")
+
+
+def test_arrays_by_speaker_train_the_model_that_their_files_do(voices, model, tmp_path):
+    data = spkr.io.DataDir(voices / "train")
+    people = {
+        name: [spkr.io.read_audio(data.recordings[key]).read() for key in keys]
+        for name, keys in data.spk2utt.items()
+    }
+    people = {name: [spkr.Audio(each, 16000) for each in own] for name, own in people.items()}
+    ours = spkr.train(people, tmp_path / "model", recipe=voices / "small.toml")
+    pair = voices / "test/test00-0.wav", voices / "test/test01-1.wav"
+    expected = spkr.verify(*pair, model=model).score
+    assert spkr.verify(*pair, model=ours).score == pytest.approx(expected, rel=1e-3)
