@@ -73,7 +73,7 @@ class Diarizer:
             frames.hop,
         )
         if not mask.any():
-            warn(f"no speech was {'found' if regions is None else 'given'}, so there are no turns.")
+            warn(f"{_why_silent(audio, regions)}, so there are no turns.")
             return [], {}
         modelled = mask
         if self.masking:
@@ -87,10 +87,8 @@ class Diarizer:
             )
         if self._draft:
             methods, listener = self._draft
-            fewest = SpeakerCount(min(labeller.count.min, len(methods.segmentation(speech))))
-            draft = share(
-                "draft_clustering", lambda: Labeller(methods, fewest).propose(speech).labels
-            )
+            drafter = Labeller(methods, SpeakerCount(labeller.count.min), provisional=True)
+            draft = share("draft_clustering", lambda: drafter.propose(speech).labels)
             speech = replace(speech, draft=draft)
             labeller = replace(labeller, embed=partial(listener, audio))
         answer = labeller.best(speech)
@@ -106,9 +104,17 @@ class Diarizer:
                 raise SpkrError("the recipe has no detection step. Add one, or give the speech.")
             return self.front.detect(audio)
         last = given[np.isfinite(given)].max(initial=0)
-        if last > audio.duration + _LATE_SECONDS:
+        if last > audio.duration + _LATE_SECONDS and given.min() < audio.duration:
             warn(
                 f"the given speech runs to {last:.2f} s, but the audio ends at "
                 f"{audio.duration:.2f} s. Check that they belong together."
             )
         return _steps.within(given, audio)
+
+
+def _why_silent(audio: Audio, given: Regions | None) -> str:
+    if given is None:
+        return "no speech was found"
+    if len(given) and given.min() >= audio.duration:
+        return f"the audio ends at {audio.duration:.2f} s, before the given speech starts"
+    return "no speech was given"

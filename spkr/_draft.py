@@ -16,12 +16,21 @@ from spkr._timeline import runs, to_seconds
 # The embedding's features are wide, so only this much audio has them at once.
 _BLOCK_SECONDS = 300.0
 _MARGIN_FRAMES = 5
+_SHARED = (
+    "screening",
+    "selection",
+    "detection",
+    "spatial",
+    "spatial_transform",
+    "spatial_fusion",
+    "resegmentation",
+)
 
 
 def draft_recipe(recipe: Recipe) -> Recipe:
     """The recipe with each `draft_` step in place of its namesake."""
     recipe.require(*(f"{DRAFT}{step}" for step in ("feature", "segmentation", "clustering")))
-    shared = recipe.only("screening", "selection", "detection", "resegmentation")
+    shared = recipe.only(*_SHARED)
     own = {name.removeprefix(DRAFT): s for name, s in recipe.steps.items() if DRAFT in name}
     return replace(recipe, steps={**shared.steps, **own})
 

@@ -36,6 +36,8 @@ class Labeller:
     count: SpeakerCount
     whole: Speech | None = None
     """Under a search, the recording's speech. That a part of it is short is worth no warning."""
+    provisional: bool = False
+    """A later pass will warn if there is too little speech for the count."""
     embed: Callable[[Speech, Ints], Segments] | None = None
     """In place of the embedding step on the speech's own frames."""
     share: Share = unshared
@@ -52,11 +54,11 @@ class Labeller:
         methods, rounds = self.methods, 0
         bounds = methods.segmentation(speech)
         count = self.count
-        if self.whole is not None and speech is not self.whole:
+        if self.provisional or (self.whole is not None and speech is not self.whole):
             count = replace(count, min=min(count.min, len(bounds)))
         count = _steps.feasible(count, len(bounds))
         segments = self.share("projection", partial(self._segments, speech, bounds))
-        start = None if speech.draft is None else speech.draft[bounds.sum(axis=1) // 2]
+        start = _steps.drafted(speech, bounds)
         if methods.initialisation:
             start = _steps.initialise(segments, methods.initialisation, count)
         if isinstance(methods.clustering, Settling):

@@ -179,6 +179,11 @@ def feasible(count: SpeakerCount, num_segments: int) -> SpeakerCount:
     return SpeakerCount(num_segments, num_segments)
 
 
+def drafted(speech: Speech, bounds: Ints) -> Ints | None:
+    """The draft's label in the middle of each segment."""
+    return None if speech.draft is None else speech.draft[bounds.sum(axis=1) // 2]
+
+
 def initialise(segments: Segments, initialisation: Initialisation, count: SpeakerCount) -> Ints:
     return by_first_use(initialisation(segments, count))
 

@@ -108,3 +108,9 @@ def test_bad_samples_are_explained():
         spkr.Audio(np.zeros((RATE, 2)), RATE)
     with pytest.raises(spkr.SpkrError, match=r"spkr.Audio\(samples, rate\)"):
         spkr.diarize(np.zeros(RATE))
+
+
+def test_speech_after_the_end_gives_one_warning_that_says_so(conversation):
+    with pytest.warns(spkr.SpkrWarning) as caught:
+        assert not spkr.diarize(conversation.wav, recipe="fast", speech=[(200, 210)])
+    assert ["before the given speech starts" in str(each.message) for each in caught] == [True]

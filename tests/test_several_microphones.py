@@ -124,5 +124,5 @@ def test_the_stages_give_the_turns_of_diarize(shell, tmp_path, meeting):
     done = shell("egs/demo/run.sh", "--exp", exp, "--nj", 1, tmp_path)
     assert done.status == 0, done.err
     assert dict(spkr.io.read_table(f"ark:{exp}/spatial.ark"))["room"].shape == (6000, 16)
-    direct = spkr.diarize(tmp_path / "room.wav", recipe="fast")
+    direct = spkr.diarize(tmp_path / "room.wav")
     assert (exp / "final.rttm").read_text() == spkr.io.format_rttm(direct)

@@ -9,28 +9,51 @@ set -euo pipefail
 here=$(dirname "$0")
 . "$here/../cmd.sh"
 
-recipe=fast
+recipe=default
 stage=0
 exp=$here/exp
 . "$here/../utils/options.sh"
 data=${1:-$exp/data}
 mkdir -p "$exp"
 
-run() { spkr run-stage "$1" --nj "$nj" --recipe "$recipe" "${@:2}"; }
 steps=$(spkr recipes "$recipe")
 has() { [[ $steps == *"[$1]"* ]]; }
+run() { spkr run-stage "$1" --nj "$nj" --recipe "$recipe" "${pass[@]}" "${@:2}"; }
 
 speech=$exp/speech
 [[ ! -f $data/segments ]] || speech=$data/segments
-feats=scp:$exp/feats.scp
 context=(--speech "$speech")
-if has spatial; then
-  context+=(--spatial "ark:$exp/spatial.ark")
-fi
-inputs=(--feats "$feats" "${context[@]}")
-if has embedding; then
-  inputs+=(--vectors "ark:$exp/vectors.ark" --statistics "ark:$exp/statistics.ark")
-fi
+! has spatial || context+=(--spatial "ark:$exp/spatial.ark")
+pass=()
+turns=()
+# In a recipe with a draft, only the embedding hears the second features.
+cheap=$exp
+! has draft_feature || cheap=$exp/draft
+
+features() {
+  mkdir -p "$1"
+  run compute-feats "scp:$data/wav.scp" "ark:$1/raw.ark"
+  run transform-feats "ark:$1/raw.ark" "ark,scp:$1/feats.ark,$1/feats.scp"
+}
+
+# From the features in a folder to its final.rttm. The rest are flags for resegment.
+label() {
+  local dir=$1 prefix=${pass:+draft_} feats=scp:$cheap/feats.scp
+  local inputs=(--feats "$feats" "${context[@]}")
+  run segment-speech --speech "$speech" "${turns[@]}" "$feats" "$dir/segments"
+  if has "${prefix}embedding"; then
+    run extract-vectors "${context[@]}" --statistics "ark:$dir/statistics.ark" \
+      "scp:$dir/feats.scp" "$dir/segments" "ark:$dir/vectors.ark"
+    inputs+=(--vectors "ark:$dir/vectors.ark" --statistics "ark:$dir/statistics.ark")
+  fi
+  if has "${prefix}initialisation"; then
+    run initialise-clusters "${inputs[@]}" "$dir/segments" "ark,t:$dir/start"
+    inputs+=(--start "ark:$dir/start")
+  fi
+  run cluster "${inputs[@]}" "${turns[@]}" "$dir/segments" "ark,t:$dir/labels"
+  spkr run-stage make-rttm --speech "$speech" "$dir/segments" "ark:$dir/labels" "$dir/clusters.rttm"
+  run resegment "${context[@]}" "${@:2}" "$feats" "$dir/clusters.rttm" "$dir/final.rttm"
+}
 
 if ((stage <= 0 && $# == 0)); then
   python "$here/synthesise.py" "$data/conversation.wav"
@@ -40,34 +63,25 @@ fi
 
 if ((stage <= 1)); then
   spkr validate "$data"
-  run compute-feats "scp:$data/wav.scp" "ark:$exp/raw.ark"
-  run transform-feats "ark:$exp/raw.ark" "ark,scp:$exp/feats.ark,$exp/feats.scp"
-  if has spatial; then
-    run compute-spatial "scp:$data/wav.scp" "ark:$exp/spatial.ark"
-  fi
-fi
-
-if ((stage <= 2)); then
+  features "$exp"
+  ! has spatial || run compute-spatial "scp:$data/wav.scp" "ark:$exp/spatial.ark"
   [[ -f $data/segments ]] || run detect-speech "scp:$data/wav.scp" "$speech"
-  run segment-speech --speech "$speech" "$feats" "$exp/segments"
 fi
 
-if ((stage <= 3)) && has embedding; then
-  run extract-vectors "${context[@]}" --statistics "ark:$exp/statistics.ark" \
-    "$feats" "$exp/segments" "ark:$exp/vectors.ark"
-fi
-
-if ((stage <= 4)); then
-  if has initialisation; then
-    run initialise-clusters "${inputs[@]}" "$exp/segments" "ark,t:$exp/start"
-    inputs+=(--start "ark:$exp/start")
+if has draft_feature; then
+  if ((stage <= 2)); then
+    pass=(--draft)
+    features "$exp/draft"
+    label "$exp/draft"
+    pass=()
   fi
-  run cluster "${inputs[@]}" "$exp/segments" "ark,t:$exp/labels"
-  spkr run-stage make-rttm --speech "$speech" "$exp/segments" "ark:$exp/labels" "$exp/clusters.rttm"
+  turns=(--turns "$exp/draft/final.rttm")
 fi
 
-if ((stage <= 5)); then
-  run resegment "${context[@]}" "$feats" "$exp/clusters.rttm" "$exp/final.rttm"
+if ((stage <= 3)); then
+  bridge=$(sed -n 's/^bridge = //p' <<<"$steps")
+  [[ ! -f $data/segments ]] || bridge=0
+  label "$exp" --bridge "$bridge"
 fi
 
 spkr diarize "$data" --recipe "$recipe" --nj "$nj" -o "$exp/direct.rttm"

@@ -24,7 +24,7 @@ from spkr.io._datadir import Segment, read_spk2utt
 from spkr.io._script import index_script
 from spkr.io._specifiers import parse_rspecifier
 from spkr.stages._base import BatchStage, Stage
-from spkr.stages._recordings import CountingStage, Recording, RecordingStage
+from spkr.stages._recordings import CountingStage, Recording, RecordingStage, with_turns
 from spkr.stats.ilp import require_symmetric
 
 _MOST_NAMED = 5
@@ -96,9 +96,11 @@ class LabellingStage(CountingStage, VectorStage):
         self, recipe: Recipe, segments: Segments, count: SpeakerCount, start: Ints | None
     ) -> Ints: ...
 
-    def write_labels(self, recipe: Recipe, files: list[str], start: str | None) -> None:
+    def write_labels(
+        self, recipe: Recipe, files: list[str], start: str | None = None, turns: str | None = None
+    ) -> None:
         tables = {"vectors": self.vectors, "statistics": self.statistics, "labels": start}
-        recordings = self.by_segments(files[0], self.feats, **tables)
+        recordings = with_turns(self.by_segments(files[0], self.feats, **tables), turns)
         results = run_batch(partial(self._by_key, recipe), recordings, "Labelling", self.nj)
         with salvage(results) as good, write_table(files[1]) as table:
             for _, labels in good:
@@ -106,7 +108,7 @@ class LabellingStage(CountingStage, VectorStage):
                     table.write(key, np.array(label + 1, np.int32))
 
     def _by_key(self, recipe: Recipe, recording: Recording) -> dict[str, int]:
-        speech = recording.with_spatial(recipe) if self.feats else None
+        speech = recording.with_draft(recording.with_spatial(recipe)) if self.feats else None
         if self.vectors and speech and speech.frames.streams:
             raise SpkrError(
                 "a table of vectors does not say which part is which stream's, so their scores "
@@ -119,7 +121,10 @@ class LabellingStage(CountingStage, VectorStage):
             bounds=recording.bounds,
         )
         count = _steps.feasible(self.counts.of(recording.name), len(segments))
-        labels = self.label(recipe, segments, count, recording.labels())
+        start = recording.labels()
+        if recording.turns is not None:
+            start = _steps.drafted(recording.with_draft(recording.speech), recording.bounds)
+        labels = self.label(recipe, segments, count, start)
         return dict(zip(recording.segments, labels.tolist(), strict=True))
 
 
@@ -131,7 +136,7 @@ class InitialiseClusters(LabellingStage):
     step = "initialisation"
 
     def run(self, recipe: Recipe, files: list[str]) -> None:
-        self.write_labels(recipe, files, None)
+        self.write_labels(recipe, files)
 
     def label(
         self, recipe: Recipe, segments: Segments, count: SpeakerCount, start: Ints | None
@@ -155,9 +160,12 @@ class Cluster(LabellingStage):
     start: Annotated[
         str | None, Option("A table of first labels; else the recipe's initialisation is run")
     ] = None
+    turns: Annotated[str | None, Option("A draft's RTTM, to take the first labels from")] = None
 
     def run(self, recipe: Recipe, files: list[str]) -> None:
-        self.write_labels(recipe, files, self.start)
+        if self.turns and (self.start or self.reco2utt):
+            raise SpkrError("--turns gives first labels by time. Leave out --start and --reco2utt.")
+        self.write_labels(recipe, files, self.start, self.turns)
 
     def label(
         self, recipe: Recipe, segments: Segments, count: SpeakerCount, start: Ints | None

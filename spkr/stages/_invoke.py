@@ -6,11 +6,12 @@ from collections.abc import Iterable, Mapping
 from contextlib import ExitStack, nullcontext
 
 from spkr import _help, _options, registry
+from spkr._draft import draft_recipe
 from spkr._errors import SpkrError, located, unknown
 from spkr._model import choose_model
 from spkr._parallel.cluster import use_cluster
 from spkr._parallel.journal import resumable
-from spkr._recipe import STEPS, Recipe, parse_settings
+from spkr._recipe import DRAFT, STEPS, Recipe, parse_settings
 from spkr.io._conf import read_conf
 from spkr.io._specifiers import parse_wspecifier
 from spkr.stages._base import BatchStage, Stage
@@ -25,6 +26,7 @@ _METHOD_FLAGS = {
     "method": ("--method=NAME", "The method to run"),
     "recipe": ("--recipe=NAME|FILE", "Take the method and its options from a recipe"),
     "model": ("--model=DIR", "Take them, and what was learnt, from a model"),
+    "draft": ("--draft", "Take the recipe's draft_ steps in place of their namesakes"),
     "load": ("--load=FILE", "Load arrays into the method: .npz, or Kaldi's. May be repeated"),
     "set": ("--set=STEP.OPTION=VALUE", "Change the recipe"),
 }
@@ -87,7 +89,9 @@ def _take(words: list[str], names: Mapping[str, object]) -> tuple[dict[str, list
     rest, remaining = [], iter(words)
     for word in remaining:
         name, equals, value = word.removeprefix("--").partition("=")
-        if word.startswith("--") and name in taken:
+        if word == "--draft" and name in taken:
+            taken[name].append("true")
+        elif word.startswith("--") and name in taken and name != "draft":
             taken[name].append(value if equals else next(remaining, ""))
             if not taken[name][-1]:
                 raise SpkrError(f"--{name} has no value. Write --{name}=VALUE.")
@@ -100,14 +104,20 @@ def _choose_method(stage: type[Stage], choices: Mapping[str, list[str]]) -> Reci
     if not stage.step:
         return Recipe()
     settings = parse_settings(choices["set"])
+    step = stage.step
+    if choices["draft"] and DRAFT + step in STEPS:
+        step = DRAFT + step
     if choices["method"]:
-        settings[f"{stage.step}.method"] = choices["method"][-1]
+        settings[f"{step}.method"] = choices["method"][-1]
     if choices["load"]:
-        settings[f"{stage.step}.load"] = choices["load"]
+        settings[f"{step}.load"] = choices["load"]
     model, named = (next(reversed(choices[flag]), None) for flag in ("model", "recipe"))
     if model is None and named is None:
+        if choices["draft"]:
+            raise SpkrError("--draft picks steps of a recipe. Give --recipe too.")
         return Recipe().with_settings(settings)
     recipe = choose_model(model, named, settings).recipe
+    recipe = draft_recipe(recipe) if choices["draft"] else recipe
     if stage.step in _OPTIONAL_STEPS:
         return recipe.with_settings(
             {} if stage.step in recipe.steps else {f"{stage.step}.method": "none"}

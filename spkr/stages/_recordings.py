@@ -18,8 +18,9 @@ from spkr._given_speech import read_given_speech
 from spkr._lookup import Entry, checked, lookup
 from spkr._options import Option
 from spkr._recipe import Recipe
-from spkr._timeline import Regions, regions_to_mask, to_frames, to_seconds, union
+from spkr._timeline import Diarization, Regions, regions_to_mask, to_frames, to_seconds, union
 from spkr.io._datadir import Segment, read_segments, write_segments
+from spkr.io._rttm import read_rttm
 from spkr.io._values import ArrayKind
 from spkr.stages._base import BatchStage
 
@@ -37,6 +38,7 @@ class Recording:
     features: Entry | None = None
     tables: Mapping[str, list[Entry]] = field(default_factory=dict)
     spatial: Entry | None = None
+    turns: Diarization | None = None
 
     @cached_property
     def spans(self) -> Regions:
@@ -77,6 +79,21 @@ class Recording:
         return _steps.add_spatial(
             self.speech, frames, recipe.build_all("spatial_transform"), fusion
         )
+
+    def painted(self, given: Diarization) -> Ints:
+        """A label for each speech frame. Where turns overlap, the one that starts later has it."""
+        labels = np.full(len(self.speech), -1)
+        numbers = {speaker: number for number, speaker in enumerate(given.speakers)}
+        for turn in given:
+            start, stop = np.searchsorted(self.speech.positions, to_frames(turn[:2], self.hop))
+            labels[start:stop] = numbers[turn.speaker]
+        known = np.flatnonzero(labels >= 0)
+        if not len(known):
+            raise SpkrError("no turn lies in the speech. Check that the files belong together.")
+        return _steps.frame_labels(np.column_stack([known, known + 1]), labels[known], len(labels))
+
+    def with_draft(self, speech: Speech) -> Speech:
+        return speech if self.turns is None else replace(speech, draft=self.painted(self.turns))
 
     @cached_property
     def bounds(self) -> Ints:
@@ -189,6 +206,15 @@ class CountingStage(SpatialStage):
     def counts(self) -> SpeakerCounts:
         limits = self.num_speakers, self.min_speakers, self.max_speakers
         return SpeakerCounts(*limits, self.reco2num_spk)
+
+
+def with_turns(
+    recordings: Iterable[tuple[str, Recording]], rttm: str | None
+) -> Iterator[tuple[str, Recording]]:
+    given = None if rttm is None else read_rttm(rttm)
+    for name, recording in recordings:
+        turns = None if given is None else given.get(name, Diarization(name))
+        yield name, replace(recording, turns=turns)
 
 
 def write_regions(results: Iterable[tuple[str, Regions]], path: str) -> None:

@@ -18,7 +18,13 @@ from spkr._timeline import Regions, union
 from spkr.hookspecs import Segmentation
 from spkr.io import read_table, write_table
 from spkr.io._datadir import read_speech
-from spkr.stages._recordings import Recording, RecordingStage, SpatialStage, write_regions
+from spkr.stages._recordings import (
+    Recording,
+    RecordingStage,
+    SpatialStage,
+    with_turns,
+    write_regions,
+)
 
 
 @dataclass(frozen=True)
@@ -29,6 +35,10 @@ class SegmentSpeech(RecordingStage):
     example = "--method uniform --speech exp/speech scp:exp/feats.scp exp/segments"
     step = "segmentation"
 
+    turns: Annotated[str | None, Option("A draft's RTTM, for a method that keeps to its turns")] = (
+        None
+    )
+
     def run(self, recipe: Recipe, files: list[str]) -> None:
         source, target = files
         speech = None if self.speech is None else read_speech(Path(self.speech))
@@ -37,7 +47,7 @@ class SegmentSpeech(RecordingStage):
             for name, features in read_table(source, kind="matrix")
         )
         work = partial(_segment, recipe.build("segmentation"))
-        write_regions(run_batch(work, items, "Segmenting", self.nj), target)
+        write_regions(run_batch(work, with_turns(items, self.turns), "Segmenting", self.nj), target)
 
 
 @dataclass(frozen=True)
@@ -76,7 +86,7 @@ def _segment(segmentation: Segmentation, recording: Recording) -> Regions:
     if not len(recording.speech):
         warn("no speech was given, so there are no segments.")
         return union([])
-    return recording.regions_of(segmentation(recording.speech))
+    return recording.regions_of(segmentation(recording.with_draft(recording.speech)))
 
 
 def _embed(recipe: Recipe, recording: Recording) -> list[tuple[str, Floats, Floats]]:

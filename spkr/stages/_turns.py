@@ -6,15 +6,13 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Annotated
 
-import numpy as np
-
 from spkr import _steps
 from spkr._arrays import Ints
 from spkr._batch import run_batch, salvage
 from spkr._errors import SpkrError, warn
 from spkr._options import Option
 from spkr._recipe import Recipe
-from spkr._timeline import Diarization, labels_to_turns, to_frames
+from spkr._timeline import Diarization, labels_to_turns
 from spkr.io import read_rttm, write_rttm, write_turns
 from spkr.io._turn_writing import TurnFormat, choose_destination
 from spkr.stages._base import Stage
@@ -44,6 +42,8 @@ class Resegment(CountingStage):
     example = "--method gmm scp:exp/feats.scp exp/clusters.rttm exp/final.rttm"
     step = "resegmentation"
 
+    bridge: Annotated[float, Option("A pause of up to these seconds ends no turn", min=0)] = 0.0
+
     def run(self, recipe: Recipe, files: list[str]) -> None:
         features, source, target = files
         given = read_rttm(source)
@@ -54,25 +54,13 @@ class Resegment(CountingStage):
 
     def _refine(self, recipe: Recipe, item: tuple[Recording, Diarization]) -> Diarization:
         recording, given = item
-        speech = recording.speech
-        if not len(speech):
+        if not len(recording.speech):
             warn(_NO_SPEECH)
             return Diarization(recording.name)
-        painted = np.full(len(speech), -1)
-        numbers = {speaker: number for number, speaker in enumerate(given.speakers)}
-        # Where turns overlap, the one that starts later has the frames.
-        for turn in given:
-            start, stop = np.searchsorted(speech.positions, to_frames(turn[:2], self.hop))
-            painted[start:stop] = numbers[turn.speaker]
-        known = np.flatnonzero(painted >= 0)
-        if not len(known):
-            raise SpkrError("no turn lies in the speech. Check that the files belong together.")
-        labels = _steps.frame_labels(
-            np.column_stack([known, known + 1]), painted[known], len(speech)
-        )
         methods, count = recipe.build_all("resegmentation"), self.counts.of(recording.name)
+        labels = recording.painted(given)
         labels = _steps.resegment(recording.with_spatial(recipe), labels, methods, count)
-        return replace(_diarization(recording, labels), channel=given.channel)
+        return replace(_diarization(recording, labels, self.bridge), channel=given.channel)
 
 
 @dataclass(frozen=True)
@@ -103,8 +91,9 @@ def _from_segments(recording: Recording) -> Diarization:
     )
 
 
-def _diarization(recording: Recording, labels: Ints) -> Diarization:
+def _diarization(recording: Recording, labels: Ints, bridge: float = 0.0) -> Diarization:
     labels = _steps.on_timeline(recording.speech, labels, recording.mask)
+    labels = _steps.bridged(labels, recording.speech.count(bridge))
     return Diarization(recording.name, tuple(labels_to_turns(labels, recording.hop)))
 
 

@@ -15,7 +15,7 @@ def stage(cli, tmp_path, monkeypatch):
     return lambda line: cli("run-stage", *shlex.split(line))
 
 
-@pytest.mark.parametrize("recipe", ["fast", "binary-key"])
+@pytest.mark.parametrize("recipe", ["default", "fast", "binary-key"])
 def test_the_demo_chain_gives_the_turns_of_diarize(shell, tmp_path, recipe):
     exp = tmp_path / "my exp"
     done = shell("egs/demo/run.sh", "--recipe", recipe, "--exp", exp, "--nj", 1)
@@ -130,3 +130,8 @@ def test_naming_a_compression_method_compresses(stage, tmp_path):
     (tmp_path / "in").write_text("x [\n1 2\n3 4 ]\n")
     assert stage("copy-table --compression-method 5 ark:in ark:out").status == 0
     assert (tmp_path / "out").read_bytes().startswith(b"x \0BCM3 ")
+
+
+def test_a_draft_needs_a_recipe_that_has_one(stage):
+    assert "Give --recipe too" in stage("compute-feats --draft --method mfcc a ark:b").err
+    assert "no draft_feature step" in stage("compute-feats --draft --recipe fast a ark:b").err
