@@ -133,4 +133,10 @@ class OnTrials:
         sides = nodes[np.column_stack([trials.enroll, trials.test + len(trials.enroll_keys)])]
         same, size = sides[np.asarray(trials.targets)].T, nodes.max() + 1
         graph = coo_array((np.ones(same.shape[1], bool), tuple(same)), shape=(size, size))
-        return np.asarray(connected_components(graph, directed=False)[1][sides])
+        groups = connected_components(graph, directed=False)[1]
+        if (people := len(set(known.values()).intersection(owners))) > groups.max() + 1:
+            warn(
+                f"target trials join some speakers of utt2spk, so its {people} are resampled as "
+                f"{groups.max() + 1} groups. If no recording holds two of them, check the trials."
+            )
+        return np.asarray(groups[sides])

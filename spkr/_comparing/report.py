@@ -9,7 +9,7 @@ from typing import Any, Literal
 from spkr._arrays import Floats
 from spkr._errors import unknown
 from spkr._pages import comparison_fragment, comparison_page
-from spkr.io._records import format_records
+from spkr.io._records import format_table
 
 FORMATS = ("table", "json", "markdown", "latex", "html")
 SUFFIXES = {".json": "json", ".md": "markdown", ".tex": "latex", ".html": "html"}
@@ -53,7 +53,7 @@ class Report:
         header, rows = self._cells()
         match name:
             case "table":
-                return format_records(header, rows, "table") + f"\n{self._note()}\n"
+                return format_table(header, rows) + f"\n{self._note()}\n"
             case "json":
                 systems = list(map(asdict, self.systems))
                 whole = {"metric": self.metric, "systems": systems, **self.record}
@@ -83,7 +83,7 @@ class Report:
                 own.name,
                 f"{own.error:.2f}",
                 _span(own.interval, ""),
-                f"{own.difference:+.2f}" if place else "-",
+                f"{own.difference:+z.2f}" if place else "-",
                 _span(own.difference_interval if place else None, "+"),
                 "-" if own.cpu_seconds is None else f"{own.cpu_seconds:.1f}",
             ]
@@ -110,7 +110,7 @@ class Report:
 
 
 def _span(interval: tuple[float, float] | None, sign: str) -> str:
-    return "-" if interval is None else f"{interval[0]:{sign}.2f} to {interval[1]:{sign}.2f}"
+    return "-" if interval is None else f"{interval[0]:{sign}z.2f} to {interval[1]:{sign}z.2f}"
 
 
 def _for_markdown(text: str) -> str:

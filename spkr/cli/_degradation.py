@@ -26,6 +26,7 @@ def degradation(
     import numpy as np
 
     from spkr import io, metrics
+    from spkr.io._records import format_table
 
     listed = io.read_trials(trials)
     if listed.targets is None:
@@ -48,10 +49,8 @@ def degradation(
         rows = [vars(b) | {"high": min(b.high, 100), "percent": b.percent} for b in bins]
         print(json.dumps({"bins": rows, "degraded_share": shares}))
         return
-    print("DER %      trials   EER %  ideal %  rise %")
-    for row in bins:
-        figures = ("-" if x is None else f"{x:.1f}" for x in (row.eer, row.ideal_eer, row.percent))
-        name = f"{row.low:g} and up" if row is bins[-1] else f"{row.low:g} to {row.high:g}"
-        print(f"{name:<9}{row.trials:>8}" + "".join(f"{figure:>8}" for figure in figures))
+    names = [f"{b.low:g} and up" if b is bins[-1] else f"{b.low:g} to {b.high:g}" for b in bins]
+    cells = [[n, b.trials, b.eer, b.ideal_eer, b.percent] for n, b in zip(names, bins, strict=True)]
+    print(format_table(["DER %", "trials", "EER %", "ideal %", "rise %"], cells), end="")
     for limit, share in shares.items():
         print(f"The EER rises by {limit}% or more on the worst {share:.0f}% of the trials.")

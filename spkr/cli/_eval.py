@@ -2,7 +2,6 @@
 
 import json
 import math
-from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -63,6 +62,7 @@ def der(
 ) -> None:
     """Diarization error rate as by NIST's md-eval, and Jaccard error rate."""
     from spkr import io, metrics
+    from spkr.io._records import format_table
 
     _check_one_pipe(reference, hypothesis, uem, confidence)
     result = metrics.der(
@@ -83,7 +83,7 @@ def der(
     else:
         header = ["recording", *_RATES.values(), "scored s", "speakers", "found"]
         rows = [_row(name, score) for name, score in result.recordings.items()]
-        typer.echo(_table(header, rows, _row("total", result)))
+        typer.echo(format_table(header, rows, _row("total", result)), nl=False)
         if extra:
             typer.echo(f"\n{format_figures(extra)}")
 
@@ -171,16 +171,6 @@ def _figures(score: "DerScore") -> dict[str, float]:
     return {key: round(getattr(score, key), 6) for key in (*_RATES, *_DIAGNOSTICS, *_AMOUNTS)}
 
 
-def _row(name: str, score: "DerScore") -> list[str]:
-    figures = [f"{getattr(score, key):.2f}" for key in (*_RATES, "scored_seconds")]
-    return [name, *figures, str(score.reference_speakers), str(score.hypothesis_speakers)]
-
-
-def _table(header: list[str], rows: list[list[str]], total: list[str]) -> str:
-    widths = [max(map(len, column)) for column in zip(header, *rows, total, strict=True)]
-    rule = ["-" * width for width in widths]
-
-    def aligned(row: Sequence[str]) -> str:
-        return "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])])
-
-    return "\n".join(map(aligned, [header, rule, *rows, rule, total]))
+def _row(name: str, score: "DerScore") -> list[object]:
+    figures = [float(getattr(score, key)) for key in (*_RATES, "scored_seconds")]
+    return [name, *figures, score.reference_speakers, score.hypothesis_speakers]

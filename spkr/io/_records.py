@@ -12,6 +12,7 @@ from typing import Literal
 from spkr.io._text import plain_file, quote, read_lines
 
 _GRADES = ("usual", "off", "risky")
+_FIGURE = re.compile(r"[-+]?\d|-$")
 _MONTHS = (
     "jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|sep(t|tember)?|oct(ober)?"
     "|nov(ember)?|dec(ember)?"
@@ -35,12 +36,20 @@ def format_records(
             [names, *(map(_inert, row) for row in values)]
         )
         return text.getvalue()
-    cells = [
-        list(names),
-        *([f"{v:.2f}" if isinstance(v, float) else str(v) for v in row] for row in values),
-    ]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    pads = [str.ljust if isinstance(value, str) else str.rjust for value in (rows or [names])[0]]
+    return format_table(names, values)
+
+
+def format_table(
+    names: Sequence[str], rows: Sequence[Sequence[object]], total: Sequence[object] = ()
+) -> str:
+    """Figures are set to the right, and None as a dash. A total is ruled off."""
+    body = [list(map(_cell, row)) for row in ([*rows, total] if total else rows)]
+    columns = list(zip(names, *body, strict=True))
+    widths = [max(map(len, column)) for column in columns]
+    figures = [place and all(map(_FIGURE.match, own[1:])) for place, own in enumerate(columns)]
+    pads = [str.rjust if figure else str.ljust for figure in figures]
+    rule = ["-" * width for width in widths]
+    cells = [names, rule, *body[:-1], rule, body[-1]] if total else [names, *body]
     lines = ("  ".join(p(c, w) for p, c, w in zip(pads, row, widths, strict=True)) for row in cells)
     return "".join(line.rstrip() + "\n" for line in lines)
 
@@ -57,6 +66,10 @@ def read_risky_times(path: str | Path) -> Mapping[str, list[float]]:
         elif grade.lower() not in (*_GRADES, "grade"):
             raise line.error(f"{quote(grade)} is not a grade. Write one of: {', '.join(_GRADES)}.")
     return times
+
+
+def _cell(value: object) -> str:
+    return "-" if value is None else f"{value:z.2f}" if isinstance(value, float) else str(value)
 
 
 def _inert(value: object) -> object:

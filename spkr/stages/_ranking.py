@@ -1,7 +1,7 @@
 """The stage that reports which microphones a selection picks."""
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 from typing import Annotated, NamedTuple
@@ -17,6 +17,7 @@ from spkr._recipe import Recipe
 from spkr.hookspecs import Ranking
 from spkr.io._audio import AudioSource
 from spkr.io._datadir import read_wav_scp
+from spkr.io._records import format_table
 from spkr.io._streams import open_output
 from spkr.io._text import plain_file
 from spkr.stages._base import BatchStage
@@ -50,8 +51,11 @@ class RankChannels(BatchStage):
         results = run_batch(partial(_rank, recipe), items, "Ranking", self.nj)
         with salvage(results) as good, open_output(plain_file(files[1])) as report:
             records = [{"recording": key, **row._asdict()} for key, rows in good for row in rows]
-            lines = map(json.dumps, records) if self.json else _table(records)
-            report.write("".join(f"{line}\n" for line in lines).encode())
+            if self.json:
+                report.write("".join(f"{json.dumps(each)}\n" for each in records).encode())
+            else:
+                cells = [[v if v is None else str(v) for v in each.values()] for each in records]
+                report.write(format_table(["recording", *_Row._fields], cells).encode())
 
 
 def _rank(recipe: Recipe, source: AudioSource) -> list[_Row]:
@@ -88,10 +92,3 @@ def _score(value: float) -> float | None:
 
 def _status(picked: bool) -> str:
     return "picked" if picked else "unused"
-
-
-def _table(records: Iterable[dict[str, object]]) -> list[str]:
-    rows = [["recording", *_Row._fields]]
-    rows += [["-" if cell is None else str(cell) for cell in each.values()] for each in records]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
