@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from spkr._audio import Audio as Audio
     from spkr._comparing.compare import compare as compare
-    from spkr._comparing.report import Report as Report
+    from spkr._comparing.report import Comparison as Comparison
     from spkr._comparing.report import SystemScore as SystemScore
     from spkr._corpus import Corpus as Corpus
     from spkr._data import Frames as Frames
@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from spkr._train import train as train
     from spkr._trainable import Trainable as Trainable
     from spkr._verification.verifier import ScoredTrials as ScoredTrials
-    from spkr._verify import Comparison as Comparison
+    from spkr._verify import Verification as Verification
     from spkr._verify import verify as verify
     from spkr._verify import verify_trials as verify_trials
     from spkr.hookspecs import hookimpl as hookimpl
@@ -38,14 +38,13 @@ if TYPE_CHECKING:
 # Names load on first use, so that `spkr --help` does not wait for numpy.
 _HOMES = {
     "Audio": "_audio",
-    "Comparison": "_verify",
+    "Comparison": "_comparing.report",
     "Corpus": "_corpus",
     "Diarization": "_timeline",
     "Frames": "_data",
     "Hypothesis": "_hypothesis",
     "LinkCalibration": "_link",
     "Option": "_options",
-    "Report": "_comparing.report",
     "ScoredTrials": "_verification.verifier",
     "Segments": "_data",
     "SpeakerCount": "_data",
@@ -56,6 +55,7 @@ _HOMES = {
     "Trainable": "_trainable",
     "Turn": "_timeline",
     "Utterance": "_data",
+    "Verification": "_verify",
     "calibrate_linking": "_link",
     "compare": "_comparing.compare",
     "diarize": "_diarize",

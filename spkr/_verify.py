@@ -29,7 +29,7 @@ _CURES: dict[Input, str] = {
 
 
 @dataclass(frozen=True)
-class Comparison:
+class Verification:
     """If `calibrated`, `score` is the natural log of how much likelier one speaker is than two."""
 
     score: float
@@ -42,7 +42,7 @@ class Comparison:
 
 
 def verify(
-    enrolment: AnyAudio | Sequence[AnyAudio],
+    enroll: AnyAudio | Sequence[AnyAudio],
     test: AnyAudio,
     *,
     model: AnyPath | None = None,
@@ -51,11 +51,11 @@ def verify(
     diarize: Side | None = None,
     diarizer: AnyPath | None = None,
     num_speakers: int | None = None,
-) -> Comparison:
+) -> Verification:
     """Tell whether recordings share a speaker.
 
     Args:
-        enrolment: An audio file or `spkr.Audio`, or several of one speaker.
+        enroll: An audio file or `spkr.Audio`, or several of one speaker.
         test: Another.
         model: A folder that `spkr.train` wrote. The default is the built-in model.
         recipe: In place of a model, a recipe that loads all the arrays that it needs.
@@ -66,7 +66,7 @@ def verify(
         num_speakers: How many each of those recordings has, if that is known.
     """
     chosen = _choose(model, recipe, settings)
-    known = one_or_more(enrolment)
+    known = one_or_more(enroll)
     sounds: dict[str, Sound] = {}
     names = []
     for place, source in enumerate(map(as_source, [*known, test]), 1):
@@ -82,7 +82,7 @@ def verify(
     scored = score(trial, [names[:-1]], names[-1:], utterances, utterances)
     if scored.failures:
         raise SpkrError("\n".join(f"{name}: {cause}" for name, cause in scored.failures.items()))
-    return Comparison(float(scored.scores[0]), verifier.back.calibration is not None)
+    return Verification(float(scored.scores[0]), verifier.back.calibration is not None)
 
 
 def verify_trials(

@@ -22,6 +22,7 @@ from spkr._arrays import Floats, Ints, Mask
 from spkr._audio import Audio
 from spkr._data import Frames, Segments, SpeakerCount, Speech, Utterance
 from spkr._hypothesis import Hypothesis
+from spkr._late_fusion import Stream
 from spkr._timeline import Diarization
 from spkr._trainable import State
 
@@ -54,6 +55,7 @@ __all__ = [
     "Selection",
     "SetScoring",
     "Settling",
+    "Stream",
     "Transform",
     "hookimpl",
 ]

@@ -62,6 +62,21 @@ def test_systems_that_differ_early_share_nothing_wrongly(data):
     assert together[-1].recordings == alone[0].recordings != together[0].recordings
 
 
+def test_methods_with_commas_are_rivals_and_with_a_plus_a_chain(data):
+    grid = {"feature.method": ["mfcc,lpcc"], "transform.method": ["deltas+sliding-cmvn"]}
+    recipes = spkr.compare(data, "fast", grid=grid).record["recipes"].values()
+    assert [own["feature"]["method"] for own in recipes] == ["mfcc", "lpcc"]
+    assert [len(own["transform"]) for own in recipes] == [2, 2]
+
+
+def test_speakers_whom_the_trials_join_are_resampled_together(tmp_path):
+    (tmp_path / "utt2spk").write_text("a ann\nb bob\nc cy\nd cy\n")
+    (tmp_path / "trials").write_text("a b target\nc d target\na c nontarget\n")
+    (tmp_path / "scores").write_text("a b 1\nc d 2\na c 0\n")
+    with pytest.warns(spkr.SpkrWarning, match="its 3 are resampled as 2 groups"):
+        assert spkr.compare(tmp_path, [tmp_path / "scores"]).record["units"] == 2
+
+
 def test_the_command_writes_each_form_and_keeps_names_as_text(data, cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path(name := "a_b|<i>&.rttm").write_bytes((data / "ref.rttm").read_bytes())

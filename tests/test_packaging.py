@@ -169,7 +169,9 @@ def test_the_example_plugin_installs_and_works(author, conversation):
 def test_the_tutorial_ends_in_an_installed_plugin(author, conversation):
     page = (ROOT / "docs" / "plugins.md").read_text()
     blocks = re.findall(r"(?:Add this to `(.+?)`[^`]*)?```(\w+)\n(.*?)```", page, re.DOTALL)
-    printed = ""
+    printed, data = "", author.work / "data" / "test"
+    spkr.io.write_rttm([conversation.truth], data / "ref.rttm")
+    (data / "wav.scp").write_text(f"chat {conversation.wav}\n")
     for file, language, text in blocks:
         if language == "sh":
             printed += author.run(text)
@@ -178,4 +180,5 @@ def test_the_tutorial_ends_in_an_installed_plugin(author, conversation):
                 stream.write(f"\n\n{text}")
     assert re.findall(r"(\d+) passed", printed) == ["2", "3"]
     assert error_rate(conversation, author.work / "mine.rttm") < 40
+    assert re.search(r"^fast feature.method=bands +\d", printed, re.MULTILINE)
     assert list(author.work.glob("dist/spkr_bands-*.whl"))

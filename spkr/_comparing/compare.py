@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 
 from spkr._comparing import runs
 from spkr._comparing.evaluations import Measured, OnTrials, OnTurns
-from spkr._comparing.report import Report, SystemScore
+from spkr._comparing.report import Comparison, SystemScore
 from spkr._comparing.systems import System, as_recipe, expand
 from spkr._counts import SpeakerCounts
 from spkr._errors import SpkrError
@@ -41,7 +41,7 @@ def compare(
     seed: int = 0,
     save_best: AnyPath | None = None,
     nj: int = 1,
-) -> Report:
+) -> Comparison:
     """Score several systems on one data directory, with bootstrap intervals.
 
     The arguments are those of `diarize_many` and `spkr.metrics.der`, and:
@@ -97,7 +97,7 @@ def compare(
             "files": {own.name: str(found.file) for own, found in measured.items() if exp},
         }
         curves = {own.name: found.curve for own, found in measured.items() if found.curve}
-        report = Report(evaluation.metric, _scores(measured, evaluation.units), record, curves)
+        report = Comparison(evaluation.metric, _scores(measured, evaluation.units), record, curves)
         _write(home / "report.json", report.format("json"))
     if save_best is not None:
         _write(Path(save_best), as_recipe(next(s for s in chosen if s.name == report.best.name)))

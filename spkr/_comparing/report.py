@@ -36,7 +36,7 @@ class SystemScore:
 
 
 @dataclass(frozen=True)
-class Report:
+class Comparison:
     """`record` holds what is needed to repeat the comparison: data, recipes, versions and seed."""
 
     metric: Literal["DER", "EER"]

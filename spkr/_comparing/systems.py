@@ -62,11 +62,14 @@ def _variants(source: str, grid: Grid, task: Task) -> Iterator[System]:
 
 
 def _values(base: System, key: str, values: Sequence[object], grid: Grid) -> Sequence[object]:
-    """Text with commas is several values, unless the option takes it as one."""
+    """Text with commas is several values, unless an option other than a method takes it as one."""
+    if key.endswith(".method"):
+        names = [name for value in values for name in str(value).split(",")]
+        return [name.strip().replace("+", ",") for name in names]
     if len(values) != 1 or not isinstance(text := values[0], str) or "," not in text:
         return values
     method = f"{key.split('.')[0]}.method"
-    chosen = {method: str(grid[method][0]).split(",")[0]} if method in grid else {}
+    chosen = {method: _values(base, method, grid[method], grid)[0]} if method in grid else {}
     try:
         base.with_settings(chosen | {key: text})
     except SpkrError:

@@ -11,7 +11,7 @@ from spkr._errors import SpkrError
 from spkr.cli import _shared as flags
 
 if TYPE_CHECKING:
-    from spkr import Comparison
+    from spkr import Verification
 
 # Likelihood ratios under which the evidence is weak, and moderate.
 _STRENGTHS = {10: "weak", 100: "moderate", math.inf: "strong"}
@@ -103,7 +103,7 @@ def verify(
         )
 
 
-def _verdict(result: "Comparison") -> str:
+def _verdict(result: "Verification") -> str:
     if not result.calibrated:
         return f"score {result.score:.2f} (higher is more alike; the model is not calibrated)"
     strength = next(

@@ -21,7 +21,7 @@ from spkr.io._trial_keys import match_scores, resolve_keys
 from spkr.io._trials import Trials, read_scores, read_trials, write_scores
 from spkr.io._turn_writing import write_turns
 from spkr.io._uem import read_uem
-from spkr.io._validate import Report, validate
+from spkr.io._validate import Validation, validate
 from spkr.io._values import Posterior
 
 __all__ = [
@@ -29,11 +29,11 @@ __all__ = [
     "DataDir",
     "Microphones",
     "Posterior",
-    "Report",
     "Segment",
     "Table",
     "TableWriter",
     "Trials",
+    "Validation",
     "format_rttm",
     "match_scores",
     "open_table",

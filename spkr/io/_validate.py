@@ -27,7 +27,7 @@ T = TypeVar("T")
 
 
 @dataclass(frozen=True)
-class Report:
+class Validation:
     """What `validate` found. Each problem is one message with its place, cause and cure.
 
     Errors would stop spkr or mislead it; warnings would not. `hours` is the length of the
@@ -57,7 +57,7 @@ class Report:
         return f"{_counted(sizes)}{length}; {_counted(problems)}"
 
 
-def validate(data_dir: str | Path, *, check_audio: bool = True) -> Report:
+def validate(data_dir: str | Path, *, check_audio: bool = True) -> Validation:
     """Check each list of a data directory, the lists against each other, and the audio.
 
     Checking the audio runs the commands in `wav.scp`.
@@ -75,7 +75,7 @@ def validate(data_dir: str | Path, *, check_audio: bool = True) -> Report:
     check.coverage(recordings, segments)
     check.speakers(utterances, utt2spk, spk2utt)
     seconds = check.audio(recordings, segments) if check_audio else None
-    return Report(
+    return Validation(
         errors=tuple(check.errors),
         warnings=tuple(check.warnings),
         recordings=len(recordings.numbers),
