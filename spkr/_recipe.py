@@ -1,14 +1,13 @@
 """A recipe: a method and its options for each step. With learnt arrays, it is a model."""
 
-import json
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Any, Literal
 
 from spkr import _downloads, _options, registry
 from spkr._errors import SpkrError, unknown
-from spkr._options import Option
+from spkr._recipe_tables import AudioOptions, TrainingOptions, TurnOptions
 from spkr._trainable import State, Trainable
 from spkr.io._states import read_state
 
@@ -56,49 +55,6 @@ REPEATABLE = (
 _LEARNT_IN_ORDER = ("feature", "fusion", "transform", "speech_transform", "embedding", "projection")
 
 Task = Literal["diarization", "verification"]
-
-
-@dataclass(frozen=True)
-class AudioOptions:
-    """The `[audio]` table of a recipe."""
-
-    rates: Annotated[
-        tuple[int, ...],
-        Option("Resample to the highest of these that the recording reaches", min=1000),
-    ] = ()
-
-
-@dataclass(frozen=True)
-class TurnOptions:
-    """The `[turns]` table of a recipe."""
-
-    bridge: Annotated[
-        float, Option("In detected speech, a pause of up to these seconds ends no turn", min=0)
-    ] = 0.0
-    name_threshold: Annotated[
-        float, Option("Least cosine with an enrolled voice that gives a speaker its name")
-    ] = 0.55
-
-
-@dataclass(frozen=True)
-class TrainingOptions:
-    """The `[training]` table of a recipe."""
-
-    held_out: Annotated[
-        float, Option("Share of the speakers kept for calibration alone", above=0, max=0.5)
-    ] = 0.1
-    background: Annotated[
-        Literal["original", "augmented"], Option("What the UBM and frame transforms learn from")
-    ] = "original"
-    whole: Annotated[bool, Option("Train on whole utterances as well as on their segments")] = False
-    per_utterance: Annotated[
-        tuple[Literal["projection", "scoring"], ...],
-        Option("Steps for which each utterance is a class, and not each speaker"),
-    ] = ()
-    shared_labels: Annotated[
-        bool, Option("A label in a training RTTM means one person in all recordings")
-    ] = True
-    seed: Annotated[int, Option("Seed for augmentation and for holding speakers out", min=0)] = 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -276,21 +232,6 @@ class Recipe:
             content[name] = tables if len(tables) > 1 else tables[0]
         return content
 
-    def to_toml(self, since: "Recipe | None" = None) -> str:
-        """All of it, or only what differs from the recipe that it is to extend."""
-        content = self.content()
-        blocks = [_lines({name: content.pop(name) for name in ("description", "task")})]
-        if since is not None:
-            old = since.content()
-            content = {n: {"method": "none"} for n in STEPS if n in old} | content
-            content = {n: _news(v, old.get(n)) for n, v in content.items() if v != old.get(n)}
-        for name, value in content.items():
-            header, tables = (
-                (f"[[{name}]]", value) if type(value) is list else (f"[{name}]", [value])
-            )
-            blocks += [f"{header}\n{_lines(table)}" for table in tables]
-        return "\n".join(blocks)
-
     def _with_table(self, name: str, table: object, folder: Path) -> "Recipe":
         """One table changes the inherited step; a list of tables replaces it."""
         if name not in (names := ["audio", "training", "turns", *STEPS]):
@@ -362,17 +303,6 @@ def _changed(
     return (steps[0].updated(options, folder),)
 
 
-def _news(tables: Any, old: Any) -> Any:
-    if type(tables) is type(old) is dict and tables.get("method") == old.get("method"):
-        return {name: value for name, value in tables.items() if value != old.get(name)}
-    return tables
-
-
 def _values(method: object) -> dict[str, object]:
     values = {name: getattr(method, name) for name in _options.declared(type(method))}
     return {name: "none" if value is None else value for name, value in values.items()}
-
-
-def _lines(table: Mapping[str, object]) -> str:
-    # JSON and TOML spell text, numbers, booleans and lists alike.
-    return "".join(f"{k} = {json.dumps(v, ensure_ascii=False)}\n" for k, v in table.items())

@@ -1,14 +1,16 @@
-"""Finding and reading recipes in TOML."""
+"""Finding, reading and writing recipes in TOML."""
 
+import json
 import os
 import tomllib
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from spkr import registry
 from spkr._errors import SpkrError, located, unknown, warn
-from spkr._recipe import Recipe
+from spkr._recipe import STEPS, Recipe
 from spkr.io._streams import require_small_file
 from spkr.io._text import read_text
 
@@ -31,6 +33,20 @@ def load_recipe(source: str | Path, settings: Mapping[str, object] | None = None
         )
     with located(f"recipe '{source}'"):
         return recipe.with_settings(settings or {})
+
+
+def to_toml(recipe: Recipe, since: Recipe | None = None) -> str:
+    """All of it, or only what differs from the recipe that it is to extend."""
+    content = recipe.content()
+    blocks = [_lines({name: content.pop(name) for name in ("description", "task")})]
+    if since is not None:
+        old = since.content()
+        content = {n: {"method": "none"} for n in STEPS if n in old} | content
+        content = {n: _news(v, old.get(n)) for n, v in content.items() if v != old.get(n)}
+    for name, value in content.items():
+        header, tables = (f"[[{name}]]", value) if type(value) is list else (f"[{name}]", [value])
+        blocks += [f"{header}\n{_lines(table)}" for table in tables]
+    return "\n".join(blocks)
 
 
 def _locate(source: str | Path, folder: Path) -> Path:
@@ -80,3 +96,14 @@ def _parse(text: str) -> dict[str, object]:
     if level:
         raise too_deep
     return content
+
+
+def _news(tables: Any, old: Any) -> Any:
+    if type(tables) is type(old) is dict and tables.get("method") == old.get("method"):
+        return {name: value for name, value in tables.items() if value != old.get(name)}
+    return tables
+
+
+def _lines(table: Mapping[str, object]) -> str:
+    # JSON and TOML spell text, numbers, booleans and lists alike.
+    return "".join(f"{k} = {json.dumps(v, ensure_ascii=False)}\n" for k, v in table.items())

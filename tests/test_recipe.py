@@ -1,7 +1,7 @@
 import pytest
 
 from spkr import SpkrError, registry
-from spkr._recipe_files import load_recipe
+from spkr._recipe_files import load_recipe, to_toml
 
 
 def built(recipe):
@@ -10,7 +10,7 @@ def built(recipe):
 
 @pytest.mark.parametrize("name", registry.recipes())
 def test_a_printed_recipe_loads_as_the_same_system(name, tmp_path):
-    (tmp_path / "copy.toml").write_text(load_recipe(name).to_toml())
+    (tmp_path / "copy.toml").write_text(to_toml(load_recipe(name)))
     assert built(load_recipe(tmp_path / "copy.toml")) == built(load_recipe(name))
 
 

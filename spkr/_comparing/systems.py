@@ -11,6 +11,7 @@ from spkr import registry
 from spkr._errors import SpkrError, unknown
 from spkr._model import Model, names_model, open_either
 from spkr._recipe import Task
+from spkr._recipe_files import to_toml
 
 Grid: TypeAlias = Mapping[str, Sequence[object]]
 
@@ -84,5 +85,5 @@ def as_recipe(system: System) -> str:
     known = system.source in registry.recipes()
     parent = system.source if known else str(Path(system.source).absolute())
     base = open_either(system.source).recipe
-    changes = open_either(system.source, system.settings).recipe.to_toml(since=base)
+    changes = to_toml(open_either(system.source, system.settings).recipe, since=base)
     return f"extends = {json.dumps(parent, ensure_ascii=False)}\n{changes}"

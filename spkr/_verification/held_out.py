@@ -3,7 +3,7 @@
 import numpy as np
 
 from spkr._errors import SpkrError
-from spkr._recipe import TrainingOptions
+from spkr._recipe_tables import TrainingOptions
 from spkr._verification.utterances import Utterances
 from spkr.io._trials import Trials
 from spkr.stats.vectors import renumbered

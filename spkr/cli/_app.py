@@ -11,6 +11,7 @@ from spkr.cli import (
     _diarize,
     _download,
     _eval,
+    _impurity,
     _link,
     _listings,
     _new_plugin,
@@ -72,7 +73,7 @@ app.command()(_download.download)
 app.add_typer(evaluate, name="eval")
 evaluate.command()(_eval.der)
 evaluate.command()(_usefulness.confidence)
-evaluate.command()(_link.impurity)
+evaluate.command()(_impurity.impurity)
 evaluate.command()(_detection.detection)
 evaluate.command()(_degradation.degradation)
 evaluate.command()(_eval.eer)

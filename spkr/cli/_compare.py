@@ -2,17 +2,13 @@
 
 from collections import defaultdict
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from spkr._errors import unknown
 from spkr.cli import _shared as flags
-from spkr.cli._diarize import spare_recordings
-
-
-def _flag(metavar: str, help: str) -> Any:
-    return typer.Option(metavar=metavar, help=help)
+from spkr.cli._shared import flag, spare_recordings
 
 
 def compare(
@@ -38,12 +34,12 @@ def compare(
             "--format", metavar="NAME", help="table, json, markdown, latex or html; or by -o."
         ),
     ] = None,
-    exp: Annotated[Path | None, _flag("DIR", "Keep the answers here, to reuse and resume.")] = None,
-    train: Annotated[Path | None, _flag("DATA_DIR", "Train recipes that need it on this.")] = None,
-    trials: Annotated[Path | None, _flag("FILE", "In place of the data's trials.")] = None,
-    reference: Annotated[Path | None, _flag("RTTM", "In place of the data's ref.rttm.")] = None,
-    uem: Annotated[Path | None, _flag("FILE", "In place of the data's all.uem.")] = None,
-    collar: Annotated[float, _flag("SECONDS", "Forgive this on each side of a true edge.")] = 0.0,
+    exp: Annotated[Path | None, flag("DIR", "Keep the answers here, to reuse and resume.")] = None,
+    train: Annotated[Path | None, flag("DATA_DIR", "Train recipes that need it on this.")] = None,
+    trials: Annotated[Path | None, flag("FILE", "In place of the data's trials.")] = None,
+    reference: Annotated[Path | None, flag("RTTM", "In place of the data's ref.rttm.")] = None,
+    uem: Annotated[Path | None, flag("FILE", "In place of the data's all.uem.")] = None,
+    collar: Annotated[float, flag("SECONDS", "Forgive this on each side of a true edge.")] = 0.0,
     skip_overlap: Annotated[
         bool, typer.Option("--skip-overlap", help="Leave out time in which true turns overlap.")
     ] = False,
@@ -53,7 +49,7 @@ def compare(
     channel: Annotated[int | None, typer.Option(min=1, metavar="N", help="Use only this.")] = None,
     resamples: Annotated[int, typer.Option(min=1, metavar="N", help="For the intervals.")] = 1000,
     seed: Annotated[int, typer.Option(min=0, metavar="N", help="Of the resampling.")] = 0,
-    save_best: Annotated[Path | None, _flag("FILE.toml", "Write the best one's recipe.")] = None,
+    save_best: Annotated[Path | None, flag("FILE.toml", "Write the best one's recipe.")] = None,
     nj: flags.JobsFlag = 1,
     scheduler: flags.SchedulerFlag = None,
 ) -> None:

@@ -22,9 +22,8 @@ from spkr.cli._shared import (
     SetFlag,
     SpeechFlag,
     running,
+    spare_recordings,
 )
-
-_AUDIO_SUFFIXES = {".flac", ".mp3", ".ogg", ".opus", ".sph", ".wav"}
 
 
 def diarize(
@@ -124,15 +123,3 @@ def _require_confidence(recipe: str | None, model: str | None, changes: dict[str
             "--confidence needs a model with a confidence step. Make one with 'spkr train DATA_DIR "
             "MODEL_DIR --recipe two-speaker-select --rttm FILE'."
         )
-
-
-def spare_recordings(
-    output: Path, inputs: list[Path], flag: str = "-o", wanted: str = "an RTTM file"
-) -> None:
-    """A slip such as `-o *.wav` must not cost a recording."""
-    # Unlike Path.is_file, this leaves a path that cannot be examined for the writer to explain.
-    if os.path.isfile(output) and (  # noqa: PTH113
-        output.suffix.lower() in _AUDIO_SUFFIXES
-        or os.path.realpath(output) in map(os.path.realpath, inputs)
-    ):
-        raise SpkrError(f"{flag} would overwrite the recording '{output}'. Name {wanted}.")

@@ -1,4 +1,4 @@
-"""`spkr link` and `spkr eval impurity`."""
+"""`spkr link`."""
 
 import json
 from dataclasses import replace
@@ -8,13 +8,11 @@ from typing import Annotated, Any
 import typer
 
 from spkr._errors import SpkrError
-from spkr.cli._diarize import spare_recordings
 from spkr.cli._shared import (
     CountsFlag,
     DetectSpeechFlag,
     FormatFlag,
     JobsFlag,
-    JsonFlag,
     MaxSpeakersFlag,
     MinSpeakersFlag,
     ModelFlag,
@@ -22,12 +20,10 @@ from spkr.cli._shared import (
     RecipeFlag,
     SchedulerFlag,
     SpeechFlag,
+    flag,
     running,
+    spare_recordings,
 )
-
-
-def _file(metavar: str, help: str) -> Any:
-    return typer.Option(metavar=metavar, help=help)
 
 
 def link(
@@ -38,7 +34,7 @@ def link(
         str, typer.Option("--output", "-o", metavar="PATH", help="Where to write the turns.")
     ] = "-",
     form: FormatFlag = None,
-    rttm: Annotated[Path | None, _file("FILE", "Link these turns, and do not diarize.")] = None,
+    rttm: Annotated[Path | None, flag("FILE", "Link these turns, and do not diarize.")] = None,
     recipe: RecipeFlag = None,
     model: ModelFlag = None,
     num_speakers: NumSpeakersFlag = None,
@@ -47,7 +43,7 @@ def link(
     reco2num_spk: CountsFlag = None,
     speech: SpeechFlag = None,
     detect_speech: DetectSpeechFlag = False,
-    verifier: Annotated[Path | None, _file("MODEL|RECIPE", "What compares speakers.")] = None,
+    verifier: Annotated[Path | None, flag("MODEL|RECIPE", "What compares speakers.")] = None,
     settings: Annotated[
         list[str] | None,
         typer.Option(
@@ -58,12 +54,12 @@ def link(
     min_confidence: Annotated[
         float | None, typer.Option(help="Leave the speakers of less reliable recordings unlinked.")
     ] = None,
-    confidence: Annotated[Path | None, _file("TABLE", "The confidence of --rttm's turns.")] = None,
+    confidence: Annotated[Path | None, flag("TABLE", "The confidence of --rttm's turns.")] = None,
     join_sides: Annotated[
         bool, typer.Option("--join-sides", help="Let two speakers of one recording become one.")
     ] = False,
     calibrate: Annotated[
-        Path | None, _file("REF.rttm", "Instead, print the threshold for this training collection.")
+        Path | None, flag("REF.rttm", "Instead, print the threshold for this training collection.")
     ] = None,
     nj: JobsFlag = 1,
     scheduler: SchedulerFlag = None,
@@ -120,38 +116,3 @@ def link(
         }
         with salvage(link_each(inputs, answers, **common)) as linked:
             spkr.io.write_turns(linked, output, target.format, linked=True)
-
-
-def impurity(
-    reference: Annotated[Path, typer.Argument(metavar="REF", help="An RTTM, or utt2spk.")],
-    hypothesis: Annotated[Path, typer.Argument(metavar="HYP", help="A linked RTTM, or labels.")],
-    sides: Annotated[
-        Path | None, _file("RTTM", "The turns before linking, so that joined speakers count twice.")
-    ] = None,
-    as_json: JsonFlag = False,
-) -> None:
-    """Cluster and speaker impurity. In RTTMs, an item is one speaker of one recording."""
-    from spkr import io, metrics
-
-    if hypothesis.suffix.lower() == ".rttm":
-        linked = io.read_rttm(hypothesis)
-        items = (io.read_rttm(sides) if sides else linked).values()
-        truth = metrics.true_speakers(io.read_rttm(reference), items)
-        given = metrics.true_speakers(linked, items) if sides else {key: key[1] for key in truth}
-        pairs = [(given[side], speaker) for side, speaker in truth.items() if side in given]
-    else:
-        known, labels = io.read_utt2spk(reference), io.read_utt2spk(hypothesis)
-        if absent := [key for key in labels if key not in known]:
-            raise SpkrError(f"'{absent[0]}' is not in {reference}. List its speaker there.")
-        pairs = [(label, known[key]) for key, label in labels.items()]
-    if not pairs:
-        raise SpkrError(f"{hypothesis} has nothing in common with {reference}. Check their ids.")
-    clusters, speakers = zip(*pairs, strict=True)
-    found = metrics.impurity(clusters, speakers)
-    figures = {
-        "cluster_impurity": round(found.cluster, 2),
-        "speaker_impurity": round(found.speaker, 2),
-    }
-    figures |= {"clusters": len(set(clusters)), "speakers": len(set(speakers)), "items": len(pairs)}
-    lines = (f"{name.replace('_', ' '):<18}{value}" for name, value in figures.items())
-    print(json.dumps(figures) if as_json else "\n".join(lines))

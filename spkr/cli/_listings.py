@@ -46,10 +46,10 @@ def recipes(
     from spkr import _help, registry
     from spkr._errors import SpkrError, warn
     from spkr._recipe import parse_settings
-    from spkr._recipe_files import load_recipe
+    from spkr._recipe_files import load_recipe, to_toml
 
     if name is not None:
-        print(load_recipe(name, parse_settings(settings)).to_toml(), end="")
+        print(to_toml(load_recipe(name, parse_settings(settings))), end="")
         return
     if settings:
         raise SpkrError("--set needs a recipe to change. Write 'spkr recipes NAME --set ...'.")

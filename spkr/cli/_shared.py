@@ -1,13 +1,17 @@
 """Flags that several commands have, and what the ones about running mean."""
 
-from collections.abc import Iterator
+import os
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from spkr._defaults import SCHEDULER_HELP
+from spkr._errors import SpkrError
+
+_RECORDINGS = "aac aif aiff amr au caf flac m4a mkv mov mp3 mp4 oga ogg opus sph wav webm wma"
 
 RecipeFlag = Annotated[
     str | None,
@@ -65,6 +69,21 @@ VadFlag = Annotated[
 VectorsFlag = Annotated[
     str | None, typer.Option("--vectors", metavar="RSPEC", help="Start from these vectors.")
 ]
+
+
+def flag(metavar: str, help: str) -> Any:
+    return typer.Option(metavar=metavar, help=help)
+
+
+def spare_recordings(
+    output: Path, inputs: Sequence[Path], flag: str = "-o", wanted: str = "an RTTM file"
+) -> None:
+    """A slip such as `-o *.wav` must not cost a recording."""
+    is_input = os.path.realpath(output) in map(os.path.realpath, inputs)
+    precious = is_input or output.suffix.lower()[1:] in _RECORDINGS.split()
+    # Unlike Path.is_file, this leaves a path that cannot be examined for the writer to explain.
+    if precious and os.path.isfile(output):  # noqa: PTH113
+        raise SpkrError(f"{flag} would overwrite the recording '{output}'. Name {wanted}.")
 
 
 @contextmanager

@@ -82,6 +82,7 @@ def verify(
         if Path(output).resolve() == trials.resolve():
             raise SpkrError(f"the scores would replace {trials}. Give another file to -o.")
         if output != "-":
+            flags.spare_recordings(Path(output), [], wanted="a file for the scores")
             require_writable(Path(output))
         with flags.running(output, scheduler, nj):
             scored = spkr.verify_trials(

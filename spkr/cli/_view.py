@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from spkr._errors import SpkrError, unknown, warn
-from spkr.cli._diarize import spare_recordings
 from spkr.cli._shared import (
     MaxSpeakersFlag,
     MinSpeakersFlag,
@@ -15,6 +14,7 @@ from spkr.cli._shared import (
     NumSpeakersFlag,
     RecipeFlag,
     SetFlag,
+    spare_recordings,
 )
 
 if TYPE_CHECKING:

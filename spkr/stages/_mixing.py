@@ -13,7 +13,8 @@ from spkr._batch import run_batch, salvage
 from spkr._errors import SpkrError, located
 from spkr._front_end import FrontEnd
 from spkr._options import Option
-from spkr._recipe import AudioOptions, Recipe
+from spkr._recipe import Recipe
+from spkr._recipe_tables import AudioOptions
 from spkr._timeline import Diarization, Turn, mask_to_regions
 from spkr._verification.examples import number
 from spkr._verification.reading import Reader

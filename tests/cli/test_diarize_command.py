@@ -104,3 +104,12 @@ def test_workers_ignore_interrupts_before_their_imports(shell, data, tmp_path):
     )
     command = ["spkr", "diarize", data, "--recipe", "binary-key", "--nj", 2]
     assert shell(*command, env={"PYTHONPATH": str(tmp_path)}).err.split() == ["SIG_IGN"] * 2
+
+
+@pytest.mark.parametrize("suffix", ["m4a", "MP4", "webm"])
+@pytest.mark.parametrize("command", ["diarize", "link", "view", "verify --trials"])
+def test_a_recording_of_any_usual_kind_is_never_overwritten(cli, tmp_path, command, suffix):
+    first, second = (tmp_path / f"{name}.{suffix}" for name in "ab")
+    first.write_bytes(b"precious")
+    done = cli(*command.split(), second, "-o", first)
+    assert ("would overwrite" in done.err, first.read_bytes()) == (True, b"precious")

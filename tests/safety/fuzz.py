@@ -25,7 +25,7 @@ import soundfile
 import spkr.io as sio
 from spkr import SpkrError
 from spkr._model import Model, load_model
-from spkr._recipe_files import load_recipe
+from spkr._recipe_files import load_recipe, to_toml
 from spkr.io._pipes import set_pipes_refused
 from spkr.io._states import read_state, to_npz
 
@@ -135,7 +135,7 @@ def targets(folder):
         ),
         "recipe": (
             folder / "r.toml",
-            [b'extends = "fast"\n' + recipe.to_toml().encode()],
+            [b'extends = "fast"\n' + to_toml(recipe).encode()],
             load_recipe,
         ),
     }
