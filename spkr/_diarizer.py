@@ -12,7 +12,7 @@ from spkr._data import SpeakerCount
 from spkr._draft import Listener, draft_recipe
 from spkr._errors import SpkrError, warn
 from spkr._front_end import FrontEnd
-from spkr._labelling import Labeller, Methods
+from spkr._labelling import Labeller, Methods, warn_of_idle_scoring
 from spkr._recipe import Recipe
 from spkr._sharing import Share, unshared
 from spkr._timeline import Diarization, Regions, Turn, labels_to_turns, regions_to_mask
@@ -27,6 +27,7 @@ class Diarizer:
         recipe.require_task("diarization")
         recipe.require("feature", "segmentation", "clustering")
         (recipe if judge else recipe.without("confidence")).require_trained()
+        warn_of_idle_scoring(recipe)
         first = draft_recipe(recipe) if recipe.drafts else recipe
         self.front = FrontEnd(first)
         self._draft = (Methods(first), Listener(recipe)) if recipe.drafts else None

@@ -7,6 +7,7 @@ from functools import partial
 from spkr import _steps
 from spkr._arrays import Ints
 from spkr._data import Segments, SpeakerCount, Speech
+from spkr._errors import warn
 from spkr._hypothesis import Hypothesis
 from spkr._recipe import Recipe
 from spkr._sharing import Share, unshared
@@ -26,6 +27,15 @@ class Methods:
         self.search = recipe.build("search")
         if self.search:
             recipe.require("confidence", "resegmentation")
+
+
+def warn_of_idle_scoring(recipe: Recipe) -> None:
+    heeded = getattr(recipe.build("clustering"), "uses_scoring", True)
+    if recipe.steps.get("scoring") and not heeded and not recipe.steps.get("confidence"):
+        warn(
+            f"{recipe.describe('clustering')} uses no scoring step, so this one has no effect. "
+            "Choose a clustering that does, such as --set clustering.method=ahc."
+        )
 
 
 @dataclass(frozen=True)

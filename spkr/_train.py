@@ -9,6 +9,7 @@ from spkr._batch import BatchError
 from spkr._confidence_training import train_confidence
 from spkr._errors import SpkrError, warn
 from spkr._given_audio import People
+from spkr._labelling import warn_of_idle_scoring
 from spkr._model import load_model
 from spkr._parallel.workers import shared_workers
 from spkr._parallel.workspace import workspace
@@ -56,6 +57,7 @@ def train(
     chosen.require_downloads()
     if not chosen.learns:
         raise SpkrError(f"recipe '{recipe}' has nothing to train. Use it with --recipe as it is.")
+    warn_of_idle_scoring(chosen)
     if start_from is not None:
         chosen = chosen.starting_from(load_model(start_from).recipe)
     if (judges := needs_training(chosen.build("confidence"))) and rttm is None:

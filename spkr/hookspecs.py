@@ -272,7 +272,8 @@ class Clustering(Protocol):
     """Gives each segment its speaker, counting from 0.
 
     `start` and `scoring` come from the recipe's initialisation and scoring steps, if it has them.
-    There are always at least `count.min` segments.
+    There are always at least `count.min` segments. If its class says `uses_scoring = False`, a
+    recipe that gives it a scoring step gets a warning.
     """
 
     def __call__(

@@ -121,3 +121,8 @@ def test_an_unusable_enrolment_is_named(conversation, cli, tmp_path):
         done = cli("diarize", conversation.wav, f"--enroll=host={tmp_path / file}")
         assert (done.status, done.out) == (1, "")
         assert all(word in done.err for word in ("'host'", file, cause))
+
+
+def test_a_scoring_step_that_nothing_heeds_is_pointed_out(conversation):
+    with pytest.warns(spkr.SpkrWarning, match="'voices' uses no scoring step"):
+        spkr.diarize(conversation.audio.excerpt(0, 5), settings={"scoring.method": "cosine"})

@@ -5,23 +5,43 @@ To add the new ones, run this file.
 
 import dataclasses
 import inspect
+import typing
 from importlib import import_module
 from pathlib import Path
 
 import typer
 
-from spkr import _options, _recipe, registry
+from spkr import _downloads, _options, _recipe, hookspecs, registry
+from spkr._comparing.report import FORMATS
 from spkr.cli._app import app
+from spkr.io._turn_writing import TurnFormat
 from spkr.stages._catalogue import STAGES
 
 PINNED = Path(__file__).with_name("surface.txt")
 MODULES = ["spkr", "spkr.hookspecs", "spkr.io", "spkr.metrics", "spkr.registry", "spkr.testing"]
+# spkr makes these and hands them out, so their fields are public and their constructors are not.
+HANDED_OUT = {
+    "Comparison",
+    "Corpus",
+    "DerResult",
+    "DerScore",
+    "DetCurve",
+    "EerResult",
+    "LinkCalibration",
+    "Method",
+    "ScoredTrials",
+    "SystemScore",
+    "Table",
+    "TableWriter",
+    "Validation",
+    "Verification",
+}
 
 
 def parameters(name, function):
     """A line for each, so that a new one changes no other's."""
     for place, own in enumerate(inspect.signature(function).parameters.values()):
-        if not own.name.startswith("_"):
+        if not own.name.startswith("_") and own.name not in ("self", "cls"):
             where = "keyword" if own.kind is own.KEYWORD_ONLY else place
             yield f"{name}({own.name}) {where}{'' if own.default is own.empty else ' optional'}"
 
@@ -31,26 +51,41 @@ def members(name, value):
     if inspect.isfunction(value):
         yield from parameters(name, value)
     elif inspect.isclass(value):
-        if dataclasses.is_dataclass(value) or hasattr(value, "_fields"):
+        record = dataclasses.is_dataclass(value) or hasattr(value, "_fields")
+        built = value.__name__ not in HANDED_OUT and not getattr(value, "_is_protocol", False)
+        if built and (record or "__init__" in vars(value)):
             yield from parameters(name, value)
-        for attribute, own in vars(value).items():
-            written = "__init__" if not dataclasses.is_dataclass(value) else ""
-            if not attribute.startswith("_") or attribute in ("__call__", written):
+        for attribute in {*vars(value), *inspect.get_annotations(value)}:
+            if not attribute.startswith("_") or attribute == "__call__":
+                own = vars(value).get(attribute)
                 own = getattr(own, "__func__", own)
-                if not getattr(own, "__name__", "").startswith("_no_init"):
-                    yield from members(f"{name}.{attribute}", own if callable(own) else None)
+                yield from members(f"{name}.{attribute}", own if callable(own) else None)
 
 
 def flags(name, command):
     yield name
     for parameter in command.params:
         yield from (f"{name} {flag}" for flag in parameter.opts if flag.startswith("-"))
+    positional = [own for own in command.params if own.param_type_name == "argument"]
+    yield from (f"{name} argument {place + 1}" for place in range(len(positional)))
     for own, sub in getattr(command, "commands", {}).items():
         yield from flags(f"{name} {own}", sub)
 
 
 def options(name, cls):
-    return [name, *(f"{name} {option}" for option in _options.declared(cls))]
+    yield name
+    for option, own in _options.declared(cls).items():
+        yield f"{name} {option}"
+        yield from (f"{name} {option}={choice}" for choice in choices(own.type))
+
+
+def choices(kind):
+    inner = typing.get_args(kind)
+    return (
+        inner
+        if typing.get_origin(kind) is typing.Literal
+        else [c for k in inner for c in choices(k)]
+    )
 
 
 def surface():
@@ -66,6 +101,10 @@ def surface():
             yield from options(f"{kind} {name}", method.cls)
     for table in "audio", "training", "turns":
         yield from options(f"table {table}", type(getattr(_recipe.Recipe(), table)))
+    yield from (f"hook {name}" for name in vars(hookspecs._Hooks) if name.startswith("spkr_"))
+    yield from (f"format {name}" for name in typing.get_args(TurnFormat))
+    yield from (f"report format {name}" for name in FORMATS)
+    yield from (f"download {name}" for name in _downloads.NETWORKS)
     yield from (f"step {name}" for name in _recipe.STEPS)
     yield from (f"recipe {name}" for name in registry.recipes())
     yield from (f"model {name}" for name in registry.models())

@@ -35,6 +35,8 @@ class MergeUntilSeparate:
     Given a guide, it also heeds where the sound comes from.
     """
 
+    uses_scoring = False
+
     threshold: Annotated[
         float, Option("Separation that keeps two clusters apart; lower gives more", above=0)
     ] = 8.3

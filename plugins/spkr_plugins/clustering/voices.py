@@ -33,6 +33,8 @@ class MergeByVoice:
     and so does a guide. It uses no scoring step, and may find one speaker.
     """
 
+    uses_scoring = False
+
     threshold: Annotated[float, Option("Likeness that merges two clusters; higher gives more")] = (
         0.75
     )
