@@ -4,7 +4,8 @@ import numpy as np
 
 from spkr._arrays import Floats, Ints, Mask
 from spkr.stats.hmm import Chains
-from spkr.stats.subspace import whiten, whitener
+from spkr.stats.scatter import whitener
+from spkr.stats.subspace import whiten
 from spkr.stats.vectors import renumbered, sum_by_label
 
 _MOST_PASSES = 100
@@ -64,6 +65,6 @@ def _log_densities(points: Floats, shares: Floats, prior: float) -> Floats:
     pooled = scatters.sum(axis=0) / len(points) + 1e-4 * np.eye(points.shape[1])
     densities = np.empty(shares.shape, np.float32)
     for column, own in enumerate(offsets):
-        matrix = whitener((scatters[column] + prior * pooled) / (counts[column] + prior))
+        matrix = whitener((scatters[column] + prior * pooled) / (counts[column] + prior), "f4").T
         densities[:, column] = np.log(matrix.diagonal()).sum() - np.square(own @ matrix).sum(1) / 2
     return densities

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from spkr._arrays import Floats, Ints
 from spkr._errors import SpkrError, warn
@@ -89,9 +90,12 @@ def principal(covariance: Floats) -> tuple[Floats, Floats]:
     return np.maximum(variances[::-1], 0), axes[:, ::-1]
 
 
-def whitener(covariance: Floats) -> Floats:
-    """The lower triangular `W` for which `W @ covariance @ W.T` is the identity."""
-    return np.linalg.inv(np.linalg.cholesky(covariance))
+def whitener(covariance: Floats, dtype: DTypeLike = np.float64) -> Floats:
+    """The lower triangular `W` for which `W @ covariance @ W.T` is the identity.
+
+    Column `k` of `rows @ W.T` therefore depends on the first `k` columns of the rows alone.
+    """
+    return np.linalg.inv(np.linalg.cholesky(covariance.astype(np.float64))).astype(dtype)
 
 
 def diagonalise(between: Floats, within: Floats) -> tuple[Floats, Floats]:

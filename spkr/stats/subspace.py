@@ -9,14 +9,6 @@ _BLOCK_ROWS = 1 << 14
 _BLOCK_CELLS = 1 << 19
 
 
-def whitener(covariance: Floats) -> Floats:
-    """The matrix `W` for which `rows @ W` has unit covariance.
-
-    It is triangular: column `k` of the result depends on the first `k` columns of the rows alone.
-    """
-    return scatter.whitener(covariance.astype(np.float64)).T.astype(np.float32)
-
-
 def whiten(rows: Floats, ridge: float = 1e-5) -> Floats:
     """Rows with zero mean and unit covariance. A column that never varies becomes zero."""
     result: Floats = np.subtract(rows, rows.mean(axis=0, dtype=np.float64), dtype=np.float32)
@@ -25,7 +17,7 @@ def whiten(rows: Floats, ridge: float = 1e-5) -> Floats:
     for block in blocks:
         precise = block.astype(np.float64)
         covariance += precise.T @ precise / len(rows)
-    matrix = whitener(covariance + np.diag(ridge * covariance.diagonal() + 1e-8))
+    matrix = scatter.whitener(covariance + np.diag(ridge * covariance.diagonal() + 1e-8), "f4").T
     for block in blocks:
         block[:] = block @ matrix
     return result

@@ -9,6 +9,7 @@ import numpy as np
 from spkr import Audio, Option, SpkrError, Utterance
 from spkr._arrays import Floats
 from spkr._timeline import to_frames, union
+from spkr.dsp.mixing import power
 
 
 @dataclass(frozen=True)
@@ -53,10 +54,6 @@ def speech_in(samples: Floats, utterance: Utterance) -> Floats:
     """The samples without the utterance's pauses."""
     spans = to_frames(union(utterance.speech), 1 / utterance.audio.rate).clip(0)
     return np.concatenate([samples[:0], *(samples[start:stop] for start, stop in spans)])
-
-
-def power(samples: Floats) -> float:
-    return float(samples @ samples) / max(len(samples), 1)
 
 
 def noise_level(signal_power: float, snr: float) -> np.float32:

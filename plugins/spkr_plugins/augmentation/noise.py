@@ -6,7 +6,8 @@ import numpy as np
 from spkr import Option, Utterance
 from spkr._arrays import Floats
 from spkr.dsp.filtering import filtered
-from spkr_plugins.augmentation._distortion import Distortion, noise_level, power, speech_in
+from spkr.dsp.mixing import power
+from spkr_plugins.augmentation._distortion import Distortion, noise_level, speech_in
 
 # Flat below this many Hz, or steep noise would spend its power where no feature looks.
 _CORNER = 100

@@ -5,7 +5,8 @@ from typing import Annotated
 import numpy as np
 
 from spkr import Audio, Option, Utterance
-from spkr_plugins.augmentation._distortion import noise_level, power, samples_of, speech_in
+from spkr.dsp.mixing import power
+from spkr_plugins.augmentation._distortion import noise_level, samples_of, speech_in
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,8 @@ from spkr import Option, Segments, Speech
 from spkr._arrays import Floats, Ints
 from spkr.stats.gmm import fit_gmm
 from spkr.stats.level import voice_weights
-from spkr.stats.subspace import products_in_windows, whiten, whitener
+from spkr.stats.scatter import whitener
+from spkr.stats.subspace import products_in_windows, whiten
 
 # These bound the cost of the two estimates; longer recordings are thinned.
 _MOST_FRAMES = 8000
@@ -59,7 +60,7 @@ class LocalSupervectors:
         # Scaled to vary as the mean of one second does.
         differences = (first / m - second / n) * np.sqrt(m * n / (m + n) * speech.frames.hop)
         statistics, counts = sums(bounds)
-        statistics = statistics @ whitener(_shrunk_covariance(differences))
+        statistics = statistics @ whitener(_shrunk_covariance(differences), "f4").T
         return Segments(statistics / counts, statistics=statistics, speech=speech, bounds=bounds)
 
     def _class_weights(self, frames: Floats) -> Floats:

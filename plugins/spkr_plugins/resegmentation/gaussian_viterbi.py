@@ -6,7 +6,8 @@ import numpy as np
 from spkr import Option, Speech
 from spkr._arrays import Floats, Ints
 from spkr.stats.hmm import viterbi
-from spkr.stats.subspace import whiten, whitener
+from spkr.stats.scatter import whitener
+from spkr.stats.subspace import whiten
 from spkr.stats.vectors import sum_by_label, sum_in_windows
 
 # A speaker's model is drawn towards the whole recording's with the weight of this many frames.
@@ -67,7 +68,7 @@ def _place_scores(guide: Floats, labels: Ints, starts: Ints) -> Floats:
     means = sum_by_label(guide, labels) / np.bincount(labels)[:, None].astype(np.float32)
     offsets = guide - means[labels]
     floor = _PLACE_FLOOR * np.mean(guide**2) + 1e-9
-    matrix = whitener(offsets.T @ offsets / len(guide) + floor * np.eye(guide.shape[1]))
+    matrix = whitener(offsets.T @ offsets / len(guide) + floor * np.eye(guide.shape[1]), "f4").T
     centres = means @ matrix
     by_frame = guide @ (matrix @ centres.T) - (centres**2).sum(axis=1) / 2
     return np.asarray(np.add.reduceat(by_frame, starts))
@@ -78,7 +79,7 @@ def _log_densities(frames: Floats, own: Floats) -> Floats:
     weight = len(own) + _PRIOR_FRAMES
     mean = own.sum(axis=0, dtype=np.float64) / weight
     second = (own.T @ own + _PRIOR_FRAMES * np.eye(len(mean))) / weight
-    matrix = whitener(second - np.outer(mean, mean))
+    matrix = whitener(second - np.outer(mean, mean), "f4").T
     centre, distances = (mean @ matrix).astype(np.float32), np.empty(len(frames), np.float32)
     for start in range(0, len(frames), _BLOCK_FRAMES):
         standard = frames[start : start + _BLOCK_FRAMES] @ matrix - centre
