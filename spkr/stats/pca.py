@@ -12,8 +12,10 @@ from spkr._options import Option
 from spkr._timeline import runs
 from spkr._trainable import State, Trainable, require_width
 from spkr.stats.eigen import Solver, by_iteration, by_svd, variances_along
+from spkr.stats.gmm import fit_gmm
 
 _BLOCK_ROWS = 4096
+_GMM_ROUNDS = 10
 
 
 def finite_rows(rows: Floats) -> Floats:
@@ -30,10 +32,18 @@ def mean_and_deviation(rows: Floats) -> tuple[Floats, Floats]:
     return np.where(varies, mean, rows[0]), np.where(varies, np.sqrt(squares / len(rows)), 1)
 
 
-def likelihood_weights(rows: Floats, mean: Floats, deviation: Floats) -> Floats:
-    """How far each row's log-likelihood under one diagonal Gaussian lies above the lowest."""
-    distances = np.concatenate([block**2 @ deviation**-2.0 for _, block in _centred(rows, mean)])
-    weights: Floats = (distances.max() - distances) / 2
+def likelihood_weights(
+    rows: Floats, mean: Floats, deviation: Floats, gaussians: int = 1, seed: int = 0
+) -> Floats:
+    """How far each row's log-likelihood under a diagonal GMM of the rows lies above the lowest."""
+    blocks = (block for _, block in _centred(rows, mean))
+    if gaussians == 1:
+        likelihoods = np.concatenate([block**2 @ deviation**-2.0 for block in blocks]) / -2
+    else:
+        standard = np.concatenate([(block / deviation).astype(np.float32) for block in blocks])
+        gmm = fit_gmm(standard, gaussians, iterations=_GMM_ROUNDS, seed=seed)
+        likelihoods = gmm.log_likelihood(standard).astype(np.float64)
+    weights: Floats = likelihoods - likelihoods.min()
     return weights if weights.any() else np.ones(len(rows))
 
 
@@ -65,13 +75,19 @@ class PrincipalComponents(Trainable):
     ] = "wcr"
     dimension: Annotated[int | None, Option("Components; if none, see variance", min=1)] = None
     variance: Annotated[float, Option("Share of the variance to keep", above=0, max=1)] = 0.95
+    gaussians: Annotated[
+        int, Option("Gaussians whose likelihood weights the frames", min=1, max=4096)
+    ] = 1
     solver: Annotated[Solver, Option("How the eigenvectors are found")] = "svd"
     iterations: Annotated[int, Option("Most steps a component, for power and rnn", min=1)] = 50
     tolerance: Annotated[float, Option("Stop once a step moves no more than this", min=0)] = 0.0
+    refinements: Annotated[
+        int, Option("Most steps of Rayleigh quotient iteration after those", min=0, max=100)
+    ] = 0
     start: Annotated[
         Literal["svd", "random"], Option("Iterate from the unweighted components, or at random")
     ] = "svd"
-    seed: Annotated[int, Option("Seed of a random start", min=0)] = 0
+    seed: Annotated[int, Option("Seed of a random start, and of several Gaussians", min=0)] = 0
     per_utterance: Annotated[
         bool, Option("Standardise by each utterance's statistics, not those of training")
     ] = False
@@ -85,7 +101,7 @@ class PrincipalComponents(Trainable):
         scale = self._scale(deviation)
         plain = matrix = covariance(rows, mean) / np.outer(scale, scale)
         if self.variant.startswith("w"):
-            weights = likelihood_weights(rows, mean, deviation)
+            weights = likelihood_weights(rows, mean, deviation, self.gaussians, self.seed)
             matrix = covariance(rows, mean, weights) / np.outer(scale, scale)
         return {"mean": mean, "scale": scale, "basis": self._basis(matrix, plain)}
 
@@ -125,7 +141,9 @@ class PrincipalComponents(Trainable):
         else:
             noise = np.random.default_rng(self.seed).standard_normal(matrix.shape)
             starts = (by_svd(unweighted) if self.start == "svd" else noise)[:, : self.dimension]
-            axes = by_iteration(matrix, starts, self.solver, self.iterations, self.tolerance)
+            axes = by_iteration(
+                matrix, starts, self.solver, self.iterations, self.tolerance, self.refinements
+            )
         kept = variances_along(axes, matrix).cumsum()
         enough = int((kept >= self.variance * kept[-1]).argmax()) + 1
         return np.ascontiguousarray(axes[:, : self.dimension or enough])

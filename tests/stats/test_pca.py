@@ -7,7 +7,7 @@ from sklearn.decomposition import PCA
 
 from spkr import SpkrError
 from spkr.stats.eigen import by_iteration, iterate
-from spkr.stats.pca import covariance
+from spkr.stats.pca import covariance, likelihood_weights, mean_and_deviation
 from spkr_plugins.fusion.pca import PcaFusion
 from spkr_plugins.transform.pca import Pca
 
@@ -67,9 +67,49 @@ def test_power_and_rnn_iterates_are_parallel(steps):
 
 
 @pytest.mark.parametrize("values", [[1, 0.999, 0.998, 0.997], [1, 0, 0, 0], [0, 0, 0, 0]])
-def test_close_or_zero_eigenvalues_leave_the_basis_orthonormal(values):
-    axes = by_iteration(np.diag(values), MIXING[:4, :4], "rnn", 50)
+@pytest.mark.parametrize("refinements", [0, 100])
+def test_close_or_zero_eigenvalues_leave_the_basis_orthonormal(values, refinements):
+    axes = by_iteration(np.diag(values), MIXING[:4, :4], "rnn", 50, 0, refinements)
     np.testing.assert_allclose(axes.T @ axes, np.eye(4), atol=1e-12)
+
+
+@pytest.mark.parametrize("solver", ["power", "rnn"])
+def test_refinement_finds_what_fifty_steps_cannot(solver):
+    axes = np.linalg.qr(MIXING)[0]
+    matrix = axes * [1, 0.999, 0.998, 0.1, 0.0999, 0] @ axes.T
+    starts = axes + 0.1 * np.roll(axes, -1, axis=1)
+    rough, refined = (by_iteration(matrix, starts, solver, 50, 0, steps) for steps in (0, 10))
+    assert np.abs(rough.T @ axes).diagonal().min() < 0.999
+    np.testing.assert_allclose(np.abs(refined.T @ axes), np.eye(6), atol=1e-9)
+
+
+def test_refinement_is_an_option_of_the_method():
+    found = trained(solver="power", iterations=1, refinements=10)(ROWS)
+    np.testing.assert_allclose(found, trained()(ROWS), atol=1e-4)
+    assert np.abs(trained(solver="power", iterations=1)(ROWS) - found).max() > 1e-3
+
+
+@pytest.mark.parametrize("solver", ["power", "rnn"])
+def test_the_tolerance_bounds_the_residual_and_stops_early(solver):
+    matrix = np.cov(ROWS.T) * 1e6
+    vector, largest = iterate(matrix, np.ones(6), solver, 999, 1e-3), np.linalg.norm(matrix, 2)
+    assert 1e-5 < np.abs(matrix @ vector - largest * vector).sum() / largest < 1e-3
+
+
+def test_several_gaussians_weight_by_the_density_of_the_mixture():
+    noise = np.random.default_rng(1).normal(size=(4000, 2))
+    rows = (noise + np.repeat([[-6], [6]], 2000, axis=0)) * [1e-3, 50]
+    weights = likelihood_weights(rows, *mean_and_deviation(rows), 2)
+    expected = norm.logpdf(noise).sum(axis=1)
+    assert weights.min() == 0
+    assert np.abs(weights - weights.mean() - (expected - expected.mean())).mean() < 0.05
+
+
+def test_several_gaussians_change_the_axes_but_not_with_the_scale():
+    scaled, expected = ROWS * [1e-4, 1, 50, 1, 3, 1e4], trained(gaussians=3, dimension=2)(ROWS)
+    found = trained(scaled, gaussians=3, dimension=2)(scaled)
+    np.testing.assert_allclose(found, expected, atol=1e-3)
+    assert np.abs(expected - trained(dimension=2)(ROWS)).max() > 0.01
 
 
 def test_per_utterance_statistics_remove_each_channel():

@@ -15,7 +15,7 @@ _LEAST_VARIANCE = 1e-10
 class SlidingCmvn:
     """Normalises mean and variance in a sliding window, as Kaldi's apply-cmvn-sliding does.
 
-    The defaults are those of (Ahmed, 2019, section 3.3.1). Kaldi's are 600 frames, not centred,
+    The defaults are those of (Ahmed, 2019, section 4.3). Kaldi's are 600 frames, not centred,
     and the mean only.
     """
 
