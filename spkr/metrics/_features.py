@@ -17,11 +17,13 @@ _FENCE = 1.5
 
 @dataclass(frozen=True, eq=False)
 class FeatureDescription:
-    """The two correlations are the thesis's if the columns are log filterbank energies."""
+    """The correlations are the thesis's if the columns are log filterbank energies."""
 
     frames: int
     residual_correlation: float
     """The mean absolute correlation between different columns."""
+    subset_correlation: Floats
+    """The same among the odd columns, counting from 1, and among the even ones."""
     peer_correlation: Floats
     """From c1 on, between the cepstrum of the odd columns and that of the even ones."""
     outlier_share: float
@@ -43,9 +45,10 @@ def describe_features(features: ArrayLike) -> FeatureDescription:
     with np.errstate(invalid="ignore"):
         return FeatureDescription(
             len(rows),
-            residual_correlation(covariance),
-            _peer_correlation(covariance),
-            _outlier_share(np.linalg.norm(rows, axis=1)),
+            _mean_correlation(covariance),
+            np.array([_mean_correlation(covariance[first::2, first::2]) for first in (0, 1)]),
+            peer_correlation(covariance),
+            outlier_share(np.linalg.norm(rows, axis=1)),
             skew(rows),
             kurtosis(rows, fisher=False),
         )
@@ -54,19 +57,23 @@ def describe_features(features: ArrayLike) -> FeatureDescription:
 def residual_correlation(covariance: ArrayLike) -> float:
     """The mean absolute correlation off the diagonal, among the dimensions that vary.
 
-    For a transform `H` of a Markov-1 process, give `H @ A @ H.T`, with `A[i, j] = rho**|i - j|`.
+    For filters `H` on a Markov-1 spectrum, give `H @ A @ H.T`, with `A[i, j] = rho**|i - j|`.
     """
     matrix = _matrix(covariance, "covariance")
     if len(matrix) != matrix.shape[1]:
         raise SpkrError(f"a covariance is square, not {matrix.shape}. Give numpy.cov(features.T).")
-    varying = np.flatnonzero(matrix.diagonal() > 0)
+    return _mean_correlation(matrix)
+
+
+def _mean_correlation(covariance: Floats) -> float:
+    varying = np.flatnonzero(covariance.diagonal() > 0)
     if len(varying) < 2:
         return np.nan
-    correlation = _correlation(matrix[np.ix_(varying, varying)])
+    correlation = _correlation(covariance[np.ix_(varying, varying)])
     return float(np.abs(correlation[~np.eye(len(varying), dtype=bool)]).mean())
 
 
-def _peer_correlation(covariance: Floats) -> Floats:
+def peer_correlation(covariance: Floats) -> Floats:
     width = len(covariance)
     count = width // 2 - 1
     if count < 1:
@@ -84,7 +91,7 @@ def _correlation(covariance: Floats) -> Floats:
     return np.asarray(covariance / np.outer(deviations, deviations))
 
 
-def _outlier_share(distances: Floats) -> float:
+def outlier_share(distances: Floats) -> float:
     low, high = np.percentile(distances, [25, 75])
     reach = _FENCE * (high - low)
     return 100 * float(np.mean((distances < low - reach) | (distances > high + reach)))

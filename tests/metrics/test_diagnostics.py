@@ -8,6 +8,7 @@ from scipy.fft import dct
 from scipy.linalg import toeplitz
 
 from spkr import Diarization, SpkrError, Turn
+from spkr.dsp.mel import FilterBank, mel_edges
 from spkr.io import write_rttm, write_table
 from spkr.metrics import der, describe_features, residual_correlation
 
@@ -43,12 +44,13 @@ def test_spurious_and_missed_speakers_do_not_cancel(cli, tmp_path):
 
 
 @pytest.mark.parametrize("first", [0, 1])
-def test_a_subset_of_uncorrelated_filters_leaves_no_correlation(first):
-    transform = np.zeros((14, 28))
-    transform[:, first::2] = dct(np.eye(14), axis=0)
-    white, smooth = (transform @ toeplitz(rho ** np.arange(28)) @ transform.T for rho in (0, 0.9))
-    assert residual_correlation(white) == pytest.approx(0, abs=1e-12)
-    assert residual_correlation(smooth) > 0.01
+@pytest.mark.parametrize("rho", [0, 0.5, 0.9])
+def test_a_subset_of_the_bank_is_less_correlated_and_on_white_input_not_at_all(first, rho):
+    bank = FilterBank.triangular(mel_edges(28, 50, 4000), np.linspace(0, 4000, 129)).weights
+    whole = bank.T @ toeplitz(rho ** np.arange(len(bank))) @ bank
+    subset = residual_correlation(whole[first::2, first::2])
+    assert subset < residual_correlation(whole)
+    assert (subset == 0) == (rho == 0)
 
 
 @pytest.mark.parametrize("width", [8, 9])
@@ -57,6 +59,8 @@ def test_correlations_equal_those_of_the_frames(width):
     found = describe_features(rows)
     pairs = np.corrcoef(rows.T)[np.triu_indices(width, 1)]
     assert found.residual_correlation == pytest.approx(np.abs(pairs).mean())
+    subsets = [describe_features(rows[:, first::2]).residual_correlation for first in (0, 1)]
+    np.testing.assert_allclose(found.subset_correlation, subsets)
     odd, even = dct(rows[:, ::2]), dct(rows[:, 1::2])
     peers = [np.corrcoef(odd[:, order], even[:, order])[0, 1] for order in (1, 2, 3)]
     np.testing.assert_allclose(found.peer_correlation, peers, atol=1e-6)
@@ -90,6 +94,7 @@ def test_the_stage_reports_good_keys_and_names_bad_ones(cli, tmp_path):
         "key": "good",
         "frames": 2,
         "residual_correlation": None,
+        "subset_correlation": [None, None],
         "peer_correlation": [],
         "outlier_share": 0,
         "skewness": [0, None],
