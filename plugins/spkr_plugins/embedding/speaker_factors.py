@@ -4,8 +4,9 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from spkr import Corpus, Option, Segments, Speech
-from spkr._arrays import Floats, Ints
+from spkr import Corpus, Option, Segments, Speech, SpkrError
+from spkr._arrays import Floats, Ints, Mask
+from spkr._steps import informative_speech
 from spkr._trainable import State
 from spkr.stats.subspace import products_in_windows
 from spkr.stats.vectors import sum_in_windows
@@ -19,8 +20,9 @@ _CLASSES_IN_SHARD = 500
 class SpeakerFactors(Ivectors):
     """Eigenvoice factors of a window around each segment (Vaquero, 2011, section 4.1.1).
 
-    The window lies on the recording's own time axis, so it takes in pauses too. Segments of one
-    frame give the thesis's stream, and segments of k frames give a factor every k frames.
+    The window lies on the recording's own time axis, so it takes in pauses too, unless they are
+    digital silence. Segments of one frame give the thesis's stream, and segments of k frames give
+    a factor every k frames.
     """
 
     rank: Annotated[int, Option("Number of speaker factors", min=1)] = 50
@@ -28,18 +30,30 @@ class SpeakerFactors(Ivectors):
     pool_by: Annotated[
         Literal["speaker", "utterance"], Option("What shares one factor in training")
     ] = "speaker"
+    every: Annotated[
+        int, Option("Extract for one segment in this many, and interpolate the rest", min=1)
+    ] = 1
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for name in ("max_segments", "prior_frames"):
+            if getattr(self, name) is not None:
+                raise SpkrError(f"{name} applies only to the method ivector. Leave it out.")
 
     def __call__(self, speech: Speech, bounds: Ints) -> Segments:
         frames, width = self._checked(speech.frames.values), max(speech.count(self.window), 1)
         centres = speech.positions[(bounds[:, 0] + bounds[:, 1] - 1) // 2]
-        windows = (centres[:, None] - width // 2 + [0, width]).clip(0, len(frames))
+        known = np.union1d(centres[:: self.every], centres[[centres.argmin(), centres.argmax()]])
+        windows = (known[:, None] - width // 2 + [0, width]).clip(0, len(frames))
+        heard = informative_speech(speech.frames, np.ones(len(frames), bool)).mask | speech.mask
         blocks = np.split(windows, range(_SEGMENTS_IN_BLOCK, len(windows), _SEGMENTS_IN_BLOCK))
-        vectors = np.concatenate([self._slide(frames, block) for block in blocks])
+        factors = np.concatenate([self._slide(frames, heard, block) for block in blocks])
+        vectors = _interpolated(factors, np.interp(centres, known, np.arange(len(known))))
         return Segments(
             vectors, speech=speech, bounds=bounds, pool=partial(self._pool, speech, bounds)
         )
 
-    def _slide(self, frames: Floats, windows: Ints) -> Floats:
+    def _slide(self, frames: Floats, heard: Mask, windows: Ints) -> Floats:
         """Each stretch between two window edges is projected once; windows are sums of those."""
         edges = np.unique(windows)
         first, last = np.searchsorted(edges, windows).T
@@ -48,9 +62,11 @@ class SpeakerFactors(Ivectors):
         )
         sizes = np.diff(edges)[covered]
         starts = np.cumsum(sizes) - sizes
-        used = frames[np.repeat(edges[covered] - starts, sizes) + np.arange(sizes.sum())]
+        places = np.repeat(edges[covered] - starts, sizes) + np.arange(sizes.sum())
+        used = frames[places]
         posteriors = np.hstack([block for _, block in self._aligner.posteriors(used)]).T
         extended = np.column_stack([used, np.ones(len(used), np.float32)])
+        extended[~heard[places]] = 0
         pieces = np.column_stack([starts, starts + sizes])
         projected = self._model.project(products_in_windows(posteriors.copy(), extended, pieces))
         opens, closes = np.searchsorted(covered, [first, last])
@@ -88,3 +104,13 @@ class SpeakerFactors(Ivectors):
         whole = np.column_stack([bounds[firsts, 0], np.maximum.reduceat(bounds[:, 1], firsts)])
         sums = np.concatenate(list(self._statistics(shard["frames"], whole)))
         return {"statistics": sums, "speakers": shard["speakers"][firsts]}
+
+
+def _interpolated(rows: Floats, places: Floats) -> Floats:
+    """The rows at fractional places."""
+    below = places.astype(np.intp)
+    result = rows[below]
+    between = np.flatnonzero(places > below)
+    steps = rows[below[between] + 1] - result[between]
+    result[between] += (places - below)[between, None] * steps
+    return result

@@ -17,8 +17,7 @@ clustering = { method = "ahc" }
 """
 
 
-@pytest.mark.parametrize("step", [0.01, 0.07, 0.5])
-def test_sliding_and_pooled_factors_equal_those_extracted_one_by_one(step):
+def model(name, **options):
     random = np.random.default_rng(0)
     state = {
         "ubm_weights": np.full(4, 0.25),
@@ -26,9 +25,17 @@ def test_sliding_and_pooled_factors_equal_those_extracted_one_by_one(step):
         "ubm_variances": np.ones((4, 3)),
         "loadings": random.normal(size=(4, 3, 2)),
     }
-    sliding = replace(create("embedding", "speaker-factors", window=0.2), state=state)
-    direct = replace(create("embedding", "ivector"), state=state)
-    frames = random.normal(size=(900, 3)).astype(np.float32)
+    return replace(create("embedding", name, **options), state=state)
+
+
+@pytest.fixture
+def frames():
+    return np.random.default_rng(1).normal(size=(900, 3)).astype(np.float32)
+
+
+@pytest.mark.parametrize("step", [0.01, 0.07, 0.5])
+def test_sliding_and_pooled_factors_equal_those_extracted_one_by_one(frames, step):
+    sliding, direct = model("speaker-factors", window=0.2), model("ivector")
     speech = Speech(Frames(frames), np.arange(900) % 300 < 220)
     bounds = create("segmentation", "uniform", length=step, break_at_pauses=True)(speech)
     segments = sliding(speech, bounds)
@@ -40,6 +47,28 @@ def test_sliding_and_pooled_factors_equal_those_extracted_one_by_one(step):
     odd = np.concatenate([speech.values[start:stop] for start, stop in bounds[1::2]])
     pooled = direct(Speech.whole(odd), np.array([[0, len(odd)]])).vectors[0]
     np.testing.assert_allclose(segments.cluster_vectors(labels)[1], pooled, atol=1e-4)
+
+
+def test_digital_silence_in_a_pause_is_left_out_of_the_window(frames):
+    frames[100:] = -30
+    speech = Speech(Frames(frames), np.arange(900) < 100)
+    found = model("speaker-factors")(speech, np.array([[80, 81]])).vectors
+    expected = model("ivector")(speech, np.array([[30, 100]])).vectors
+    np.testing.assert_allclose(found, expected, atol=1e-4)
+
+
+def test_factors_between_the_extracted_ones_are_interpolated(frames):
+    speech, bounds = Speech.whole(frames), np.arange(25)[:, None] + [300, 301]
+    exact, found = (model("speaker-factors", every=k)(speech, bounds).vectors for k in (1, 10))
+    known = [0, 10, 20, 24]
+    expected = [np.interp(range(25), known, column) for column in exact[known].T]
+    np.testing.assert_allclose(found.T, expected, atol=1e-4)
+
+
+@pytest.mark.parametrize("option", ["max_segments", "prior_frames"])
+def test_an_option_that_would_do_nothing_is_refused(option):
+    with pytest.raises(spkr.SpkrError, match=option):
+        create("embedding", "speaker-factors", **{option: 5})
 
 
 def test_training_on_a_conversation_and_with_one_utterance_each_pooling_is_no_matter(
