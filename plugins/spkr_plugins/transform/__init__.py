@@ -4,6 +4,7 @@ from spkr.hookspecs import Transform
 from spkr_plugins.transform.centre import Centre
 from spkr_plugins.transform.delay_shapes import BoxCox, Unskew
 from spkr_plugins.transform.deltas import Deltas
+from spkr_plugins.transform.intra_session import IntraSession
 from spkr_plugins.transform.lda import Lda
 from spkr_plugins.transform.length_norm import LengthNorm
 from spkr_plugins.transform.linear import Linear
@@ -18,6 +19,7 @@ from spkr_plugins.transform.whiten import Whiten
 METHODS: dict[str, type[Transform]] = {
     "centre": Centre,
     "deltas": Deltas,
+    "intra-session": IntraSession,
     "lda": Lda,
     "length-norm": LengthNorm,
     "linear": Linear,

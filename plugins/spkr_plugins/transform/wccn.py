@@ -19,5 +19,9 @@ class Wccn(Linear):
     ] = 0.0
 
     def fit(self, rows: Floats, speakers: Ints) -> State:
-        within = Scatter.of(rows, speakers, self.shrinkage).within
-        return linear_state(np.linalg.cholesky(np.linalg.inv(within)).T)
+        return linear_state(normaliser(Scatter.of(rows, speakers, self.shrinkage).within))
+
+
+def normaliser(within: Floats) -> Floats:
+    """The upper triangular `W` for which `W @ within @ W.T` is the identity."""
+    return np.linalg.cholesky(np.linalg.inv(within)).T
