@@ -5,6 +5,7 @@ import numpy as np
 
 from spkr import Option, Speech
 from spkr._arrays import Floats, Ints
+from spkr.dsp.deltas import with_deltas
 from spkr.stats.gmm import DiagonalGmm, fit_speaker_gmm, variance_floor
 from spkr.stats.hmm import Chains
 
@@ -24,10 +25,14 @@ class SoftViterbi:
         True
     )
     dimensions: Annotated[int | None, Option("Leading feature dimensions to use", min=1)] = None
+    deltas: Annotated[int, Option("1 appends their deltas, 2 double deltas too", min=0, max=2)] = 0
     seed: Annotated[int, Option("Seed for the first means", min=0)] = 0
 
     def __call__(self, speech: Speech, labels: Ints) -> Ints:
         frames = np.ascontiguousarray(speech.values[:, : self.dimensions])
+        if self.deltas:
+            timeline = speech.frames.values[:, : self.dimensions]
+            frames = with_deltas(timeline, self.deltas)[speech.mask]
         chains, floor = Chains(self.states, self.advance), variance_floor(frames)
         speakers, gmms = self._train(frames, labels, floor)
         labels = speakers[chains.decode(_scores(gmms, frames), speech.after_pause)]
