@@ -1,14 +1,16 @@
 """Agglomerative clustering: a tree of merges, and the clusters at one of its levels."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Literal, TypeAlias
 
 import numpy as np
 
 from spkr._arrays import Floats, Ints
-from spkr.stats.stopping import Merge
+from spkr.stats.vectors import renumbered
 
 Linkage: TypeAlias = Literal["average", "single", "complete"]
+Merge: TypeAlias = tuple[int, int, float]
+"""The cluster kept, the one merged into it, each by one of its items, and how alike they were."""
 
 
 def link_scores(scores: Floats, method: Linkage) -> tuple[Floats, Floats]:
@@ -32,17 +34,25 @@ def link_points(points: Floats) -> Floats:
     return tree
 
 
-def cut(tree: Floats, count: int) -> Ints:
-    """Labels from 0 for exactly `count` clusters, or for one a leaf if there are fewer leaves."""
-    from scipy.cluster.hierarchy import fcluster
+def partition(merges: Sequence[Merge], clusters: int) -> Ints:
+    """Labels from 0, by first use, once so many clusters are left; at most one for each item."""
+    parents = list(range(len(merges) + 1))
 
-    if count > len(tree):
-        return np.arange(len(tree) + 1)
-    # Tied heights would make the cut skip counts.
-    ranked = tree.copy()
-    ranked[:, 2] = np.arange(1, len(tree) + 1)
-    labels: Ints = fcluster(ranked, count, "maxclust") - 1
-    return labels
+    def root(item: int) -> int:
+        while parents[item] != item:
+            parents[item] = parents[parents[item]]
+            item = parents[item]
+        return item
+
+    for kept, merged, _ in merges[: max(len(parents) - clusters, 0)]:
+        first, second = sorted((root(kept), root(merged)))
+        parents[second] = first
+    return renumbered([root(item) for item in range(len(parents))])
+
+
+def cut(tree: Floats, count: int) -> Ints:
+    """The partition of one of scipy's trees."""
+    return partition(as_merges(tree, -tree[:, 2]), count)
 
 
 def as_merges(tree: Floats, scores: Floats) -> list[Merge]:

@@ -6,6 +6,9 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from spkr._arrays import Floats, Ints
+from spkr.stats.ahc import Merge
+
+Rule: TypeAlias = Literal["threshold", "t-test", "rho"]
 
 
 def elbow(sizes: Ints, costs: Floats) -> Floats:
@@ -18,22 +21,6 @@ def welch_statistic(within: Floats, between: Floats) -> float:
     """Welch's t for two sets of scores; minus infinity if either is too small to tell."""
     sets = (scores.astype(np.float64) for scores in (within, between))
     return _welch(*(np.array([len(s), s.sum(), s @ s]) for s in sets))
-
-
-Rule: TypeAlias = Literal["threshold", "t-test", "rho"]
-Merge: TypeAlias = tuple[int, int, float]
-"""The cluster kept, the one merged into it, each by one of its items, and how alike they were."""
-
-
-def partition(merges: Sequence[Merge], size: int, clusters: int) -> Ints:
-    """Labels from 0 after as many of the merges as leave this many clusters."""
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-
-    pairs = np.array([merge[:2] for merge in merges[: size - clusters]], np.intp).reshape(-1, 2)
-    graph = coo_array((np.ones(len(pairs)), tuple(pairs.T)), (size, size))
-    labels: Ints = connected_components(graph, directed=False)[1]
-    return labels
 
 
 def clusters_at_threshold(merges: Sequence[Merge], size: int, threshold: float) -> int:

@@ -10,7 +10,8 @@ from spkr import Option, SpeakerCount, registry
 from spkr._arrays import Floats, Ints
 from spkr._scoring import prepared
 from spkr.hookspecs import Scoring
-from spkr.stats.stopping import Merge, Rule, clusters_at_threshold, clusters_by_test, partition
+from spkr.stats.ahc import Merge, partition
+from spkr.stats.stopping import Rule, clusters_at_threshold, clusters_by_test
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,7 +32,7 @@ class Stopping:
             found = clusters_at_threshold(merges, size, self.threshold)
         else:
             found = clusters_by_test(merges, scores(), self.stopping) if size > 2 else size
-        return partition(merges, size, min(count.clamp(found), size))
+        return partition(merges, count.clamp(found))
 
 
 def score_matrix(scoring: Scoring | None, vectors: Floats) -> Floats:

@@ -11,7 +11,7 @@ import numpy as np
 from spkr import Option, Segments, SpeakerCount, SpkrError
 from spkr._arrays import Floats, Ints
 from spkr.hookspecs import Scoring, SetScoring
-from spkr.stats.stopping import Merge
+from spkr.stats.ahc import Merge
 from spkr_plugins.clustering._stopping import Stopping, score_matrix
 
 
@@ -48,7 +48,7 @@ class Exhaustive:
             parts = np.flatnonzero((subsets & ~subset == 0) & (subsets & subset & -subset > 0))
             totals = worth[parts, None] + best[subset ^ parts, :-1]
             best[subset, 1:], first[subset, 1:] = totals.max(axis=0), parts[totals.argmax(axis=0)]
-        allowed = [k for k in range(1, size + 1) if count.clamp(k) == k]
+        allowed = [k for k in range(1, size + 1) if min(count.clamp(k), size) == k]
         labels, rest = np.zeros(size, np.intp), len(subsets) - 1
         for clusters in range(max(allowed, key=best[-1].__getitem__), 0, -1):
             labels[members[first[rest, clusters]]] = clusters - 1

@@ -11,8 +11,8 @@ from sklearn.metrics import adjusted_rand_score, roc_auc_score
 from spkr import Segments, SpeakerCount, SpkrError
 from spkr.metrics import equal_impurity, impurity
 from spkr.registry import create
-from spkr.stats.ahc import single_linkage
-from spkr.stats.stopping import clusters_by_test, partition
+from spkr.stats.ahc import partition, single_linkage
+from spkr.stats.stopping import clusters_by_test
 from spkr_plugins.clustering.set_scores import rescoring_merges
 
 PSI = np.array([6.0, 3.0, 2.0])
@@ -58,6 +58,17 @@ def test_exhaustive_clustering_finds_the_likeliest_partition(seed, count):
     assert adjusted_rand_score(best, cluster("exhaustive", vectors, count)) == 1
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_two_vectors_are_joined_if_their_score_is_positive(seed):
+    pair = sample(seed, 2)
+    assert (cluster("exhaustive", pair).max() == 0) == (PLDA(pair, pair)[0, 1] > 0)
+
+
+@pytest.mark.parametrize("name", ["exhaustive", "plda-ahc", "ahc"])
+def test_fewer_vectors_than_speakers_stay_apart(name):
+    assert len(set(cluster(name, sample(0, 3), SpeakerCount(5, 5)))) == 3
+
+
 def test_exhaustive_clustering_refuses_what_it_cannot_finish():
     with pytest.raises(SpkrError, match="13 vectors"):
         cluster("exhaustive", sample(0, 13))
@@ -88,7 +99,7 @@ def test_the_tests_pick_the_level_that_scipy_and_scikit_learn_would(seed):
     merges, upper = single_linkage(scores.__getitem__, 9), np.triu_indices(9, 1)
     welch, rho = {}, {}
     for level in range(2, 9):
-        same = np.equal.outer(*[partition(merges, 9, level)] * 2)[upper]
+        same = np.equal.outer(*[partition(merges, level)] * 2)[upper]
         rho[level] = round(abs(2 * roc_auc_score(same, scores[upper]) - 1), 9)
         if level < 8:
             welch[level] = ttest_ind(scores[upper][same], scores[upper][~same], equal_var=False)[0]
