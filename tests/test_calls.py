@@ -16,7 +16,7 @@ from spkr.stats.bic import extended, moments_in
 from spkr_plugins.confidence import _measures
 from spkr_plugins.search.slices import halved, pair_up
 
-SMALL = {"embedding.components": 8, "embedding.rank": 10, "projection.lda.dim": 6}
+SMALL = {"embedding.components": 8, "embedding.rank": 10, "projection.dim": 6}
 
 
 @pytest.fixture(scope="module")
@@ -64,6 +64,7 @@ def error(calls, **options):
     [
         ("two", {}),
         ("two", {"segmentation.length": 0.01}),
+        ("two", {"segmentation.length": 0.01, "embedding.every": 10}),
         ("two", {"initialisation.method": "kurtosis"}),
         ("two", {"initialisation.method": "random"}),
         ("two", {"initialisation.method": "bic", "initialisation.dimensions": 12}),
@@ -75,6 +76,17 @@ def error(calls, **options):
 )
 def test_two_voices_are_told_apart(calls, model, settings):
     assert error(calls, model=calls / model, settings=settings, num_speakers=2) < 5
+
+
+def test_the_verifier_of_the_thesis_prefers_the_same_voice(calls, tmp_path):
+    small = {"embedding.components": 8, "embedding.rank": 4, "scoring.rank": 4}
+    rttm, settings = calls / "true.rttm", small | {"training.shared_labels": True}
+    spkr.train(calls, tmp_path, recipe="vaquero-verify", settings=settings, rttm=rttm)
+    same, other = (
+        spkr.verify(calls / "c0.wav", calls / name, model=tmp_path, diarize="both", diarizer=rttm)
+        for name in ("c5.wav", "c3.wav")
+    )
+    assert same.score > other.score
 
 
 def test_bic_segmentation_cuts_at_the_changes_and_merging_regroups_them():
@@ -153,6 +165,7 @@ def test_the_measures_match_their_formulas_and_ignore_the_order_of_speakers():
 def test_usefulness_adds_over_subsets_and_is_not_clipped():
     ders = {"a": 0, "b": 5, "c": 30, "d": 10}
     assert [usefulness(ders, kept) for kept in ("ab", "cd", None)] == [37.5, -50, -12.5]
+    assert usefulness(ders, accept_cost=3) == 37.5 - 3 * 50
 
 
 def test_slices_tile_the_call_and_their_speakers_are_paired():
