@@ -52,6 +52,7 @@ def degraded_share(
     """The largest share of the trials, worst DER first, whose EER is this much above the ideal."""
     for edge in np.unique(np.quantile(ders, np.linspace(0, 1, 101), method="lower")):
         worst = degradation(scores, ideal, targets, ders, [edge])[1]
-        if (worst.percent or 0) >= percent:
+        # Any error is an endless rise over none.
+        if (worst.percent or 0) >= percent or (worst.eer and not worst.ideal_eer):
             return 100 * worst.trials / len(ders)
     return 0.0

@@ -22,6 +22,10 @@ def test_each_bin_sets_its_eer_against_the_ideal_one():
     ]
 
 
+def test_errors_where_the_ideal_has_none_exceed_any_rise():
+    assert degraded_share(SCORES, TARGETS * 1.0, TARGETS, DERS, 50) == 100
+
+
 def test_the_command_takes_each_trials_der_from_the_rttms(cli, tmp_path):
     pairs = [f"e{n} {'good' if n < 8 else 'bad'}" for n in range(16)]
     labels = np.where(TARGETS, "target", "nontarget")
