@@ -12,7 +12,7 @@ from spkr._data import SpeakerCount
 from spkr._draft import Listener, draft_recipe
 from spkr._errors import SpkrError, warn
 from spkr._front_end import FrontEnd
-from spkr._labelling import Labeller, Methods
+from spkr._labelling import Labeller, Methods, warn_of_idle_scoring
 from spkr._recipe import Recipe
 from spkr._sharing import Share, unshared
 from spkr._timeline import Diarization, Regions, Turn, labels_to_turns, regions_to_mask
@@ -27,6 +27,7 @@ class Diarizer:
         recipe.require_task("diarization")
         recipe.require("feature", "segmentation", "clustering")
         (recipe if judge else recipe.without("confidence")).require_trained()
+        warn_of_idle_scoring(recipe)
         first = draft_recipe(recipe) if recipe.drafts else recipe
         self.front = FrontEnd(first)
         self._draft = (Methods(first), Listener(recipe)) if recipe.drafts else None
@@ -73,7 +74,7 @@ class Diarizer:
             frames.hop,
         )
         if not mask.any():
-            warn(f"no speech was {'found' if regions is None else 'given'}, so there are no turns.")
+            warn(f"{_why_silent(audio, regions)}, so there are no turns.")
             return [], {}
         modelled = mask
         if self.masking:
@@ -87,10 +88,8 @@ class Diarizer:
             )
         if self._draft:
             methods, listener = self._draft
-            fewest = SpeakerCount(min(labeller.count.min, len(methods.segmentation(speech))))
-            draft = share(
-                "draft_clustering", lambda: Labeller(methods, fewest).propose(speech).labels
-            )
+            drafter = Labeller(methods, SpeakerCount(labeller.count.min), provisional=True)
+            draft = share("draft_clustering", lambda: drafter.propose(speech).labels)
             speech = replace(speech, draft=draft)
             labeller = replace(labeller, embed=partial(listener, audio))
         answer = labeller.best(speech)
@@ -106,9 +105,17 @@ class Diarizer:
                 raise SpkrError("the recipe has no detection step. Add one, or give the speech.")
             return self.front.detect(audio)
         last = given[np.isfinite(given)].max(initial=0)
-        if last > audio.duration + _LATE_SECONDS:
+        if last > audio.duration + _LATE_SECONDS and given.min() < audio.duration:
             warn(
                 f"the given speech runs to {last:.2f} s, but the audio ends at "
                 f"{audio.duration:.2f} s. Check that they belong together."
             )
         return _steps.within(given, audio)
+
+
+def _why_silent(audio: Audio, given: Regions | None) -> str:
+    if given is None:
+        return "no speech was found"
+    if len(given) and given.min() >= audio.duration:
+        return f"the audio ends at {audio.duration:.2f} s, before the given speech starts"
+    return "no speech was given"

@@ -7,6 +7,7 @@ from functools import partial
 from spkr import _steps
 from spkr._arrays import Ints
 from spkr._data import Segments, SpeakerCount, Speech
+from spkr._errors import warn
 from spkr._hypothesis import Hypothesis
 from spkr._recipe import Recipe
 from spkr._sharing import Share, unshared
@@ -28,6 +29,15 @@ class Methods:
             recipe.require("confidence", "resegmentation")
 
 
+def warn_of_idle_scoring(recipe: Recipe) -> None:
+    heeded = getattr(recipe.build("clustering"), "uses_scoring", True)
+    if recipe.steps.get("scoring") and not heeded and not recipe.steps.get("confidence"):
+        warn(
+            f"{recipe.describe('clustering')} uses no scoring step, so this one has no effect. "
+            "Choose a clustering that does, such as --set clustering.method=ahc."
+        )
+
+
 @dataclass(frozen=True)
 class Labeller:
     """Those steps at work on one recording: the `Pipeline` that a search is given."""
@@ -36,6 +46,8 @@ class Labeller:
     count: SpeakerCount
     whole: Speech | None = None
     """Under a search, the recording's speech. That a part of it is short is worth no warning."""
+    provisional: bool = False
+    """A later pass will warn if there is too little speech for the count."""
     embed: Callable[[Speech, Ints], Segments] | None = None
     """In place of the embedding step on the speech's own frames."""
     share: Share = unshared
@@ -52,11 +64,11 @@ class Labeller:
         methods, rounds = self.methods, 0
         bounds = methods.segmentation(speech)
         count = self.count
-        if self.whole is not None and speech is not self.whole:
+        if self.provisional or (self.whole is not None and speech is not self.whole):
             count = replace(count, min=min(count.min, len(bounds)))
         count = _steps.feasible(count, len(bounds))
         segments = self.share("projection", partial(self._segments, speech, bounds))
-        start = None if speech.draft is None else speech.draft[bounds.sum(axis=1) // 2]
+        start = _steps.drafted(speech, bounds)
         if methods.initialisation:
             start = _steps.initialise(segments, methods.initialisation, count)
         if isinstance(methods.clustering, Settling):

@@ -3,17 +3,16 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
-from os import PathLike
 from pathlib import Path
-from typing import TypeAlias
 
 import numpy as np
 
 from spkr._audio import Audio
-from spkr._defaults import VERIFICATION_MODEL
 from spkr._errors import SpkrError
-from spkr._model import Input, Model, choose_model
+from spkr._given_audio import AnyAudio, as_source, one_or_more
+from spkr._model import Input, Model, builtin_verifier, choose_model
 from spkr._parallel.workers import shared_workers
+from spkr._paths import AnyPath
 from spkr._recipe import needs_training
 from spkr._splitting import choose_splitting
 from spkr._verification.committee import Committee
@@ -21,8 +20,6 @@ from spkr._verification.conversations import Side, Splitting
 from spkr._verification.utterances import Sound, Utterances
 from spkr._verification.verifier import ScoredTrials, Verifier, resolve
 from spkr.io._trials import Trials, read_trials
-
-AnyPath: TypeAlias = str | PathLike[str]
 
 _CURES: dict[Input, str] = {
     "audio": "Give it audio",
@@ -32,7 +29,7 @@ _CURES: dict[Input, str] = {
 
 
 @dataclass(frozen=True)
-class Comparison:
+class Verification:
     """If `calibrated`, `score` is the natural log of how much likelier one speaker is than two."""
 
     score: float
@@ -45,8 +42,8 @@ class Comparison:
 
 
 def verify(
-    enrolment: AnyPath | Audio | Sequence[AnyPath | Audio],
-    test: AnyPath | Audio,
+    enroll: AnyAudio | Sequence[AnyAudio],
+    test: AnyAudio,
     *,
     model: AnyPath | None = None,
     recipe: str | Path | None = None,
@@ -54,11 +51,11 @@ def verify(
     diarize: Side | None = None,
     diarizer: AnyPath | None = None,
     num_speakers: int | None = None,
-) -> Comparison:
+) -> Verification:
     """Tell whether recordings share a speaker.
 
     Args:
-        enrolment: An audio file or `spkr.Audio`, or several of one speaker.
+        enroll: An audio file or `spkr.Audio`, or several of one speaker.
         test: Another.
         model: A folder that `spkr.train` wrote. The default is the built-in model.
         recipe: In place of a model, a recipe that loads all the arrays that it needs.
@@ -69,14 +66,12 @@ def verify(
         num_speakers: How many each of those recordings has, if that is known.
     """
     chosen = _choose(model, recipe, settings)
-    known = list(enrolment) if isinstance(enrolment, list | tuple) else [enrolment]
+    known = one_or_more(enroll)
     sounds: dict[str, Sound] = {}
     names = []
-    for place, audio in enumerate([*known, test], 1):
-        if not isinstance(audio, Audio | str | PathLike):
-            raise SpkrError(f"expected a path or a spkr.Audio, not {type(audio).__name__}.")
-        names.append(f"recording {place}" if isinstance(audio, Audio) else str(audio))
-        sounds[names[-1]] = Sound(audio if isinstance(audio, Audio) else Path(audio))
+    for place, source in enumerate(map(as_source, [*known, test]), 1):
+        names.append(f"recording {place}" if isinstance(source, Audio) else str(source))
+        sounds[names[-1]] = Sound(source)
     if not known:
         raise SpkrError("there is nothing to enrol. Give one recording or more.")
     utterances = Utterances("audio", sounds=sounds)
@@ -87,7 +82,7 @@ def verify(
     scored = score(trial, [names[:-1]], names[-1:], utterances, utterances)
     if scored.failures:
         raise SpkrError("\n".join(f"{name}: {cause}" for name, cause in scored.failures.items()))
-    return Comparison(float(scored.scores[0]), verifier.back.calibration is not None)
+    return Verification(float(scored.scores[0]), verifier.back.calibration is not None)
 
 
 def verify_trials(
@@ -166,9 +161,7 @@ def _choose(
     model: AnyPath | None, recipe: str | Path | None, settings: Mapping[str, object] | None
 ) -> Model:
     if model is None and recipe is None:
-        from spkr import registry
-
-        model = registry.models().get(VERIFICATION_MODEL, VERIFICATION_MODEL)
+        model = builtin_verifier()
     chosen = choose_model(model, recipe, settings, "verification")
     chosen.recipe.require_task("verification")
     for step in chosen.recipe.steps if model is not None else ():

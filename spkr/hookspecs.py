@@ -22,6 +22,7 @@ from spkr._arrays import Floats, Ints, Mask
 from spkr._audio import Audio
 from spkr._data import Frames, Segments, SpeakerCount, Speech, Utterance
 from spkr._hypothesis import Hypothesis
+from spkr._late_fusion import Stream
 from spkr._timeline import Diarization
 from spkr._trainable import State
 
@@ -54,6 +55,7 @@ __all__ = [
     "Selection",
     "SetScoring",
     "Settling",
+    "Stream",
     "Transform",
     "hookimpl",
 ]
@@ -270,7 +272,8 @@ class Clustering(Protocol):
     """Gives each segment its speaker, counting from 0.
 
     `start` and `scoring` come from the recipe's initialisation and scoring steps, if it has them.
-    There are always at least `count.min` segments.
+    There are always at least `count.min` segments. If its class says `uses_scoring = False`, a
+    recipe that gives it a scoring step gets a warning.
     """
 
     def __call__(
