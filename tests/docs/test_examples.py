@@ -103,7 +103,8 @@ def follow(cli, shell, stock, provide, tmp_path, monkeypatch):
 
     def in_bash(command):
         state = tmp_path / "variables"
-        script = f"{command}\nenv -0 >{shlex.quote(str(state))}"
+        # By itself, -e overlooks a failure before an &&.
+        script = f"{command}\n(exit $?)\nenv -0 >{shlex.quote(str(state))}"
         done = shell("bash", "-aeuo", "pipefail", "-c", script, cwd=None)
         assert done.status == 0, f"{command}\n{done.err}"
         for variable in state.read_text().split("\0")[:-1]:
@@ -209,6 +210,7 @@ def page(tmp_path):
         ("sh", "spkr stats a.rttm\nspkr stats a.rttm \\\n  --jsn", "No such option"),
         ("sh", "spkr diarize a.wav --model exp/never-trained", "never-trained"),
         ("sh", "false | cat", "false"),
+        ("sh", "false && true", "false"),
         ("sh", "for name in a b; do", "cannot parse"),
         ("sh", "echo spkr download", "SKIPPED"),
         ("bash", "true", "never run"),
