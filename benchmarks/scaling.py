@@ -34,7 +34,7 @@ def conversation(path: Path, minutes: float, speakers: int) -> None:
                 0.05 * speech / speech.std(), (0, round(random.uniform(0.1, 1) * RATE))
             )
             sound.write((samples + random.normal(0, 0.001, len(samples))).clip(-1, 1))
-    write_rttm([Diarization(path.stem, tuple(turns))], path.with_suffix(".rttm"))
+    write_rttm(path.with_suffix(".rttm"), [Diarization(path.stem, tuple(turns))])
 
 
 def lengths(folder: Path, systems: list[str], minutes: float, speakers: int) -> Iterator[list[str]]:

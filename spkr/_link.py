@@ -26,7 +26,8 @@ from spkr._verification.linking import embed_sides, keep_apart
 from spkr._verification.utterances import Sound
 from spkr.io._audio import AudioSource, read_audio
 from spkr.io._rttm import read_rttm
-from spkr.metrics import equal_impurity, true_speakers
+from spkr.metrics import equal_impurity
+from spkr.metrics._impurity import true_speakers
 
 _DEFAULT_CLUSTERING = {"method": "ahc", "linkage": "single"}
 _BISECTIONS = 24

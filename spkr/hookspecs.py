@@ -176,7 +176,7 @@ class Embedding(Protocol):
 class FrameScoring(Protocol):
     """What an embedding may also offer, to score trials on frames with no scoring step."""
 
-    def enrol(self, statistics: Floats) -> Floats:
+    def enroll(self, statistics: Floats) -> Floats:
         """A row for each speaker, from the sum of the `statistics` of that speaker's segments."""
 
     def score_frames(self, speakers: Floats, frames: Floats) -> Floats:

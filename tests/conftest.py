@@ -57,7 +57,7 @@ def conversation(tmp_path_factory):
     audio, turns = synthesise.conversation()
     truth = spkr.Diarization("chat", tuple(turns))
     spkr.io.write_audio(wav, audio)
-    spkr.io.write_rttm([truth], wav.with_suffix(".rttm"))
+    spkr.io.write_rttm(wav.with_suffix(".rttm"), [truth])
     return Conversation(wav, spkr.io.read_audio(wav), truth)
 
 

@@ -37,8 +37,8 @@ def calls(tmp_path_factory):
         spkr.io.write_audio(data / f"c{call}.wav", spkr.Audio(samples, 16000))
         truths.append(Diarization(f"c{call}", tuple(turns)))
     (data / "wav.scp").write_text("".join(f"c{call} c{call}.wav\n" for call in range(10)))
-    spkr.io.write_rttm(truths, data / "all.rttm")
-    spkr.io.write_rttm(truths[:7], data / "true.rttm")
+    spkr.io.write_rttm(data / "all.rttm", truths)
+    spkr.io.write_rttm(data / "true.rttm", truths[:7])
     spkr.train(data, data / "two", recipe="two-speaker", settings=SMALL, rttm=data / "true.rttm")
     for name, recipe in {"select": "two-speaker-select", "many": "speaker-factors"}.items():
         spkr.train(
@@ -186,7 +186,7 @@ def test_slices_tile_the_call_and_their_speakers_are_paired():
 def test_linking_finds_the_same_people_in_other_calls(calls, cli, tmp_path):
     truth, linked = tmp_path / "truth.rttm", tmp_path / "linked.rttm"
     # Calls 0 and 5 share both voices; call 3 has two others, which are not next to those.
-    spkr.io.write_rttm(map(spkr.io.read_rttm(calls / "true.rttm").get, ["c0", "c3", "c5"]), truth)
+    spkr.io.write_rttm(truth, map(spkr.io.read_rttm(calls / "true.rttm").get, ["c0", "c3", "c5"]))
     found = json.loads(cli("link", calls, "--rttm", truth, "--calibrate", truth).out)
     assert (found["sides"], found["speakers"], found["equal_impurity"]) == (6, 4, 0)
     cli("link", calls, "--rttm", truth, "--threshold", found["threshold"] + 0.01, "-o", linked)
@@ -228,7 +228,7 @@ def test_a_bad_recording_is_named_and_the_rest_linked(calls, cli, tmp_path):
 @pytest.mark.parametrize("flaw", ["absent", "damaged"])
 def test_turns_without_usable_audio_are_named_and_kept_unlinked(calls, cli, tmp_path, flaw):
     turns = tmp_path / "turns.rttm"
-    spkr.io.write_rttm(map(spkr.io.read_rttm(calls / "true.rttm").get, ["c0", "c3", "c5"]), turns)
+    spkr.io.write_rttm(turns, map(spkr.io.read_rttm(calls / "true.rttm").get, ["c0", "c3", "c5"]))
     (tmp_path / "c3.wav").write_text("not audio")
     files = [calls / "c0.wav", calls / "c5.wav"] + [tmp_path / "c3.wav"] * (flaw == "damaged")
     done = cli("link", *files, "--rttm", turns, "--threshold=-1e6", "--join-sides")
@@ -253,7 +253,7 @@ def test_linking_says_what_its_inputs_lack(calls, cli, tmp_path):
 def test_two_sides_that_were_joined_count_as_two_items(cli, tmp_path):
     for name, speakers in {"truth": "ab", "linked": "xx"}.items():
         turns = tuple(spkr.Turn(n, n + 1, speaker) for n, speaker in enumerate(speakers))
-        spkr.io.write_rttm([Diarization("call", turns)], tmp_path / f"{name}.rttm")
+        spkr.io.write_rttm(tmp_path / f"{name}.rttm", [Diarization("call", turns)])
     truth, linked = tmp_path / "truth.rttm", tmp_path / "linked.rttm"
     scored = json.loads(cli("eval", "impurity", truth, linked, "--sides", truth, "--json").out)
     assert (scored["items"], scored["cluster_impurity"]) == (2, 50)

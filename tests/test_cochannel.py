@@ -15,7 +15,8 @@ import spkr
 from spkr import Diarization, Speech, Turn
 from spkr.dsp.mixing import overlapped, power
 from spkr.dsp.syllables import find_syllables
-from spkr.metrics import conversation_rates, der, driver_warnings
+from spkr.metrics import der
+from spkr.metrics._conversation import conversation_rates, driver_warnings
 from spkr.registry import create
 from spkr.stats.ilp import choose_centres, objective
 
@@ -93,7 +94,7 @@ def test_the_detector_learns_overlap_and_writes_scores_and_regions(run, tmp_path
 
 
 def test_precision_and_recall_count_frames_within_speech(run, tmp_path):
-    spkr.io.write_rttm([Diarization("r", (Turn(0, 4, "a"), Turn(2, 4, "b")))], "ref.rttm")
+    spkr.io.write_rttm("ref.rttm", [Diarization("r", (Turn(0, 4, "a"), Turn(2, 4, "b")))])
     (tmp_path / "s").write_text("r [\n1\n0\n1\n1\n1 ]\n")
     figures = json.loads(
         run("eval detection ark:s ref.rttm --overlaps --hop 1 --threshold 0.5 --json").out
@@ -226,7 +227,7 @@ def test_syllables_and_words_are_counted(run, tmp_path):
 
 def test_stats_by_speaker_in_each_form(cli, tmp_path):
     turns = Turn(0, 4, "=a"), Turn(4, 6, "=a"), Turn(5, 7, "b"), Turn(8, 10, "=a")
-    spkr.io.write_rttm([Diarization("r", turns)], tmp_path / "r.rttm")
+    spkr.io.write_rttm(tmp_path / "r.rttm", [Diarization("r", turns)])
     first, _ = json.loads(cli("stats", tmp_path / "r.rttm", "--json").out)
     assert list(first.values()) == ["r", "=a", 8, 80, 2, 4, 1]
     assert (
@@ -250,7 +251,7 @@ def test_rates_and_the_warning_that_follows_their_rise(cli, tmp_path):
     assert conversation_rates(speech, overlap)[1] == pytest.approx((30, 60, 0.1, 0.1))
     assert driver_warnings(speech, overlap, [10, 60, 90]) == [60]
     turns = (*(Turn(*span, "a") for span in speech.tolist()), Turn(41, 44, "b"))
-    spkr.io.write_rttm([Diarization("r", turns)], tmp_path / "r.rttm")
+    spkr.io.write_rttm(tmp_path / "r.rttm", [Diarization("r", turns)])
     (tmp_path / "grades").write_text(
         "recording,seconds,grade\nr,60,Risky\nr,61,usual\nr,90,risky\n"
     )

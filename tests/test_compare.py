@@ -20,7 +20,7 @@ def data(tmp_path_factory):
         write_audio(folder / f"r{seed}.wav", audio)
         truth.append(spkr.Diarization(f"r{seed}", tuple(turns)))
     (folder / "wav.scp").write_text("".join(f"r{n} r{n}.wav\n" for n in range(3)))
-    write_rttm(truth, folder / "ref.rttm")
+    write_rttm(folder / "ref.rttm", truth)
     return folder
 
 

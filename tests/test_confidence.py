@@ -8,7 +8,8 @@ import pytest
 
 import spkr
 from spkr import Diarization, Turn
-from spkr.io import read_confidence, write_confidence, write_rttm
+from spkr.io import read_confidence, write_rttm
+from spkr.io._confidence import write_confidence
 
 
 def test_the_table_keeps_the_confidence_and_marks_absent_measures(tmp_path):
@@ -16,7 +17,7 @@ def test_the_table_keeps_the_confidence_and_marks_absent_measures(tmp_path):
         Diarization("a", (), confidence=1.5, measures={"bic": 2.0}),
         Diarization("b", (), confidence=-20.0),
     ]
-    write_confidence(answers, table := tmp_path / "table")
+    write_confidence(table := tmp_path / "table", answers)
     assert table.read_text() == "recording\tconfidence\tbic\na\t1.5\t2\nb\t-20\t-\n"
     assert read_confidence(table) == {"a": 1.5, "b": -20}
 
@@ -30,8 +31,8 @@ def test_a_bad_line_is_named(tmp_path, text):
 
 def test_eval_der_gives_the_usefulness_of_all_and_of_the_accepted(cli, tmp_path):
     files = tmp_path / "ref.rttm", tmp_path / "hyp.rttm"
-    write_rttm([Diarization(name, (Turn(0, 100, "x"),)) for name in "ab"], files[0])
-    write_rttm([Diarization(n, (Turn(a, 100, "x"),)) for n, a in (("a", 2), ("b", 30))], files[1])
+    write_rttm(files[0], [Diarization(name, (Turn(0, 100, "x"),)) for name in "ab"])
+    write_rttm(files[1], [Diarization(n, (Turn(a, 100, "x"),)) for n, a in (("a", 2), ("b", 30))])
     (table := tmp_path / "table").write_text("a 0\nb -1\n")
     assert cli("eval", "der", *files, "--usefulness").out.split()[-2:] == ["usefulness", "-60.00%"]
     found = json.loads(cli("eval", "der", *files, "--confidence", table, "--json").out)

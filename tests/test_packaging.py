@@ -161,7 +161,7 @@ def test_the_example_plugin_installs_and_works(author, conversation):
     assert error_rate(conversation, author.work / "room.rttm") < 10
 
     (author.work / "room" / "wav.scp").write_text("chat talk.wav\n")
-    spkr.io.write_rttm([conversation.truth], author.work / "room" / "ref.rttm")
+    spkr.io.write_rttm(author.work / "room" / "ref.rttm", [conversation.truth])
     compared = author.run("spkr compare room example/example.toml --num-speakers 3 --format json")
     assert json.loads(compared)["systems"][0]["error"] < 15
 
@@ -170,7 +170,7 @@ def test_the_tutorial_ends_in_an_installed_plugin(author, conversation):
     page = (ROOT / "docs" / "plugins.md").read_text()
     blocks = re.findall(r"(?:Add this to `(.+?)`[^`]*)?```(\w+)\n(.*?)```", page, re.DOTALL)
     printed, data = "", author.work / "data" / "test"
-    spkr.io.write_rttm([conversation.truth], data / "ref.rttm")
+    spkr.io.write_rttm(data / "ref.rttm", [conversation.truth])
     (data / "wav.scp").write_text(f"chat {conversation.wav}\n")
     for file, language, text in blocks:
         if language == "sh":

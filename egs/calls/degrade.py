@@ -24,5 +24,5 @@ for name, turns in io.read_rttm(source / "ref.rttm").items():
         cut = (Turn(max(a, start) - start, min(b, end) - start, who) for a, b, who in turns)
         truths.append(Diarization(f"{name}-{half}", tuple(t for t in cut if t.duration > 0)))
         io.write_audio(out / f"{truths[-1].recording}.wav", noisy)
-io.write_rttm(truths, out / "ref.rttm")
+io.write_rttm(out / "ref.rttm", truths)
 (out / "wav.scp").write_text("".join(f"{t.recording} {t.recording}.wav\n" for t in truths))

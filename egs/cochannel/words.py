@@ -41,7 +41,7 @@ for key in (f"said{number:02d}" for number in range(60)):
     overlaps.append(Diarization(key, (Turn(start, start + other.duration, "overlap"),)))
     io.write_audio(exp / "clean" / f"{key}.wav", audio)
     io.write_audio(exp / "mixed" / f"{key}.wav", Audio(mixed / 2, 16000))
-io.write_rttm(overlaps, exp / "overlap.rttm")
+io.write_rttm(exp / "overlap.rttm", overlaps)
 (exp / "text").write_text("".join(f"{key} {text}\n" for key, text in texts.items()))
 
 print("| Audio | Mean error % |\n|---|---|")

@@ -82,4 +82,4 @@ if __name__ == "__main__":
     path = Path(sys.argv[1])
     audio, truth = conversation()
     spkr.io.write_audio(path, audio)
-    spkr.io.write_rttm([spkr.Diarization(path.stem, tuple(truth))], path.with_suffix(".rttm"))
+    spkr.io.write_rttm(path.with_suffix(".rttm"), [spkr.Diarization(path.stem, tuple(truth))])

@@ -80,7 +80,7 @@ def diarizations(
         with kept_in(exp / "work"):
             results = [found for _, found in run_batch(work, jobs.items(), "Diarizing", nj)]
         for place, path in enumerate(missing):
-            write_rttm([found[place][0] for found in results], path)
+            write_rttm(path, [found[place][0] for found in results])
             with open_output(path.with_suffix(".json")) as stream:
                 seconds = sum(found[place][1] for found in results)
                 stream.write(json.dumps({"cpu_seconds": seconds}).encode())

@@ -90,7 +90,7 @@ class Verifier:
         scores: Floats,
     ) -> dict[str, str]:
         """Fill `scores`, reading each test utterance once for all its trials."""
-        speakers = self.embed.embedding.enrol(statistics)
+        speakers = self.embed.embedding.enroll(statistics)
         failures: dict[str, str] = {}
         order = test.argsort(kind="stable")
         trials: dict[str, Ints] = {}

@@ -27,6 +27,8 @@ def degradation(
 
     from spkr import io, metrics
     from spkr.io._records import format_table
+    from spkr.metrics._degradation import degradation as degradation_by_der
+    from spkr.metrics._degradation import degraded_share
 
     listed = io.read_trials(trials)
     if listed.targets is None:
@@ -43,8 +45,8 @@ def degradation(
         key = listed.test_keys[listed.test[ders.argmin()]]
         raise SpkrError(f"neither '{key}' nor its enrolment is in {reference}. Use the same ids.")
     data = columns[0], columns[1], listed.targets, ders
-    bins = metrics.degradation(*data)
-    shares = {limit: metrics.degraded_share(*data, limit) for limit in (20, 50)}
+    bins = degradation_by_der(*data)
+    shares = {limit: degraded_share(*data, limit) for limit in (20, 50)}
     if as_json:
         rows = [vars(b) | {"high": min(b.high, 100), "percent": b.percent} for b in bins]
         print(json.dumps({"bins": rows, "degraded_share": shares}))

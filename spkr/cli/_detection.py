@@ -37,9 +37,10 @@ def detection(
     from spkr import io, metrics
     from spkr._given_speech import read_marked
     from spkr._timeline import regions_to_mask, union
+    from spkr.io._datadir import read_speech
 
     marked = read_marked(reference, overlaps)
-    speech = io.read_speech(reference) if overlaps else marked
+    speech = read_speech(reference) if overlaps else marked
     values, targets = [np.zeros(0)], [np.zeros(0, bool)]
     for key, matrix in io.read_table(scores, kind="matrix"):
         if len(matrix) and matrix.shape[1] != 1:

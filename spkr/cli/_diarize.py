@@ -75,7 +75,8 @@ def diarize(
     from spkr._batch import salvage
     from spkr._naming import parse_enrolment
     from spkr._recipe import parse_settings
-    from spkr.io import write_confidence, write_turns
+    from spkr.io import write_turns
+    from spkr.io._confidence import write_confidence
     from spkr.io._streams import require_writable
     from spkr.io._turn_writing import choose_destination
 
@@ -109,9 +110,9 @@ def diarize(
         # Turns printed under a running progress bar would be mixed with it.
         whole = confidence or (output == "-" and sys.stdout.isatty())
         answers = list(good) if whole else []
-        write_turns(answers if whole else good, output, target.format)
+        write_turns(output, answers if whole else good, target.format)
         if confidence:
-            write_confidence(answers, confidence)
+            write_confidence(confidence, answers)
 
 
 def _require_confidence(recipe: str | None, model: str | None, changes: dict[str, object]) -> None:

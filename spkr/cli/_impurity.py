@@ -20,12 +20,13 @@ def impurity(
 ) -> None:
     """Cluster and speaker impurity. In RTTMs, an item is one speaker of one recording."""
     from spkr import io, metrics
+    from spkr.metrics._impurity import true_speakers
 
     if hypothesis.suffix.lower() == ".rttm":
         linked = io.read_rttm(hypothesis)
         items = (io.read_rttm(sides) if sides else linked).values()
-        truth = metrics.true_speakers(io.read_rttm(reference), items)
-        given = metrics.true_speakers(linked, items) if sides else {key: key[1] for key in truth}
+        truth = true_speakers(io.read_rttm(reference), items)
+        given = true_speakers(linked, items) if sides else {key: key[1] for key in truth}
         pairs = [(given[side], speaker) for side, speaker in truth.items() if side in given]
     else:
         known, labels = io.read_utt2spk(reference), io.read_utt2spk(hypothesis)

@@ -115,4 +115,4 @@ def link(
             "join_sides": join_sides,
         }
         with salvage(link_each(inputs, answers, **common)) as linked:
-            spkr.io.write_turns(linked, output, target.format, linked=True)
+            spkr.io.write_turns(output, linked, target.format, linked=True)

@@ -34,27 +34,27 @@ def stats(
     from spkr import io, metrics
     from spkr._errors import warn
     from spkr._timeline import union
+    from spkr.io._datadir import read_speech
     from spkr.io._records import format_records, read_risky_times
+    from spkr.metrics._conversation import Rates, conversation_rates, driver_warnings
 
     if (as_json and as_csv) or (rates and grades) or (overlap and not (rates or grades)):
         raise SpkrError("give --json or --csv; --rates or --grades; and --overlap only with those.")
     recordings, rows = io.read_rttm(rttm), list[tuple[object, ...]]()
-    detected = None if overlap is None else io.read_speech(overlap)
+    detected = None if overlap is None else read_speech(overlap)
     risky = {} if grades is None else read_risky_times(grades)
     for name in risky.keys() - recordings.keys():
         warn(f"{grades} grades '{name}', which is not in {rttm}.")
-    names = ["warning_at"] if grades else (metrics.Rates if rates else metrics.TalkTime)._fields
+    names = ["warning_at"] if grades else (Rates if rates else metrics.TalkTime)._fields
     for name, turns in recordings.items():
         regions = (
             turns.regions(),
             turns.overlaps() if detected is None else detected.get(name, union([])),
         )
         if grades:
-            rows += [
-                (name, at) for at in metrics.driver_warnings(*regions, risky.get(name, []), window)
-            ]
+            rows += [(name, at) for at in driver_warnings(*regions, risky.get(name, []), window)]
         elif rates:
-            rows += [(name, *row) for row in metrics.conversation_rates(*regions, window, hop)]
+            rows += [(name, *row) for row in conversation_rates(*regions, window, hop)]
         else:
             rows += [(name, *row) for row in metrics.talk_times(turns)]
     print(

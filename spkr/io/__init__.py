@@ -1,14 +1,11 @@
 """Reading and writing Kaldi tables, audio, data directories, RTTM and UEM."""
 
 from spkr.io._audio import Command, Microphones, read_audio, write_audio
-from spkr.io._conf import read_conf
-from spkr.io._confidence import read_confidence, write_confidence
+from spkr.io._confidence import read_confidence
 from spkr.io._datadir import (
     DataDir,
     Segment,
-    read_reco2num_spk,
     read_segments,
-    read_speech,
     read_utt2spk,
     read_wav_scp,
     write_segments,
@@ -17,7 +14,7 @@ from spkr.io._kaldi_models import read_kaldi_model, write_kaldi_model
 from spkr.io._rttm import format_rttm, read_rttm, write_rttm
 from spkr.io._table_reading import Table, open_table, read_array, read_table
 from spkr.io._table_writing import TableWriter, write_array, write_table
-from spkr.io._trial_keys import match_scores, resolve_keys
+from spkr.io._trial_keys import match_scores
 from spkr.io._trials import Trials, read_scores, read_trials, write_scores
 from spkr.io._turn_writing import write_turns
 from spkr.io._uem import read_uem
@@ -39,24 +36,19 @@ __all__ = [
     "open_table",
     "read_array",
     "read_audio",
-    "read_conf",
     "read_confidence",
     "read_kaldi_model",
-    "read_reco2num_spk",
     "read_rttm",
     "read_scores",
     "read_segments",
-    "read_speech",
     "read_table",
     "read_trials",
     "read_uem",
     "read_utt2spk",
     "read_wav_scp",
-    "resolve_keys",
     "validate",
     "write_array",
     "write_audio",
-    "write_confidence",
     "write_kaldi_model",
     "write_rttm",
     "write_scores",

@@ -10,7 +10,7 @@ from spkr.io._text import as_key, plain_file, read_lines
 _HEADER = ["recording", "confidence"]
 
 
-def write_confidence(answers: Sequence[Diarization], path: str | Path) -> None:
+def write_confidence(path: str | Path, answers: Sequence[Diarization]) -> None:
     """Tab-separated, with a header: the log odds, and then each measure or `-`."""
     names = list(dict.fromkeys(name for answer in answers for name in answer.measures))
     rows = [[*_HEADER, *names]]

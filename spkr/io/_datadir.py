@@ -133,8 +133,9 @@ def read_segments(
 
 
 def write_segments(
-    segments: Mapping[str, Segment] | Iterable[tuple[str, Segment]], path: str | Path
+    path: str | Path, segments: Mapping[str, Segment] | Iterable[tuple[str, Segment]]
 ) -> None:
+    """Write a Kaldi segments file, in the order given. It appears whole or not at all."""
     items = segments.items() if isinstance(segments, Mapping) else segments
     with open_output(plain_file(path)) as stream:
         for key, (recording, start, end, channel) in items:
@@ -155,6 +156,7 @@ def read_speakers(folder: Path) -> dict[str, str] | None:
 
 
 def read_utt2spk(source: str | Path) -> dict[str, str]:
+    """The speaker of each utterance."""
     return _by_id(read_lines(plain_file(source)), parse_speaker)
 
 

@@ -26,7 +26,7 @@ def read_rttm(path: str | Path) -> dict[str, Diarization]:
     return parse_rttm(read_lines(plain_file(path)))
 
 
-def write_rttm(diarizations: Iterable[Diarization], path: str | Path) -> None:
+def write_rttm(path: str | Path, diarizations: Iterable[Diarization]) -> None:
     """Write each recording as it arrives. A file appears whole or not at all."""
     with open_output(plain_file(path)) as stream:
         for diarization in diarizations:

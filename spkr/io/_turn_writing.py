@@ -49,8 +49,8 @@ class Destination(NamedTuple):
 
 
 def write_turns(
-    diarizations: Iterable[Diarization],
     path: str | Path,
+    diarizations: Iterable[Diarization],
     format: TurnFormat | None = None,
     *,
     linked: bool = False,
@@ -58,16 +58,16 @@ def write_turns(
     """Write turns for another program, to the millisecond. A file appears whole or not at all.
 
     Args:
-        diarizations: One for each recording.
         path: A file, or `-`. For `kaldi` it is a folder. For `audacity` and `textgrid`, a name that
             ends in `/` or has no suffix is a folder too, and gets a file for each recording.
+        diarizations: One for each recording.
         format: By default, what the suffix says (.json, .csv, .txt, .TextGrid), or else RTTM.
         linked: A label means the same person in every recording. If not, `kaldi` puts the
             recording's id before each label.
     """
     target = choose_destination(path, format)
     if target.format == "rttm":
-        write_rttm(diarizations, path)
+        write_rttm(path, diarizations)
     elif target.format == "json":
         _write_file(target.path, formats.format_json(diarizations))
     elif target.format == "csv":

@@ -31,6 +31,7 @@ class Rates(NamedTuple):
 
 
 def talk_times(turns: Diarization) -> list[TalkTime]:
+    """How much each speaker talks, in how many turns, and how much of it over another."""
     regions = {speaker: own for speaker in turns.speakers if len(own := turns.regions(speaker))}
     total = sum(map(_length, regions.values()))
     return [

@@ -151,14 +151,14 @@ class DetectSpeech(AudioStage):
         items = read_wav_scp(files[0], allow_pipe=True).items()
         results = run_batch(partial(self._detect, recipe), items, "Detecting", self.nj)
         if not files[1].lower().endswith(".rttm"):
-            write_regions(results, files[1])
+            write_regions(files[1], results)
             return
         label = recipe.steps["detection"][0].method
         with salvage(results) as good:
             found = (
                 Diarization(n, tuple(Turn(a, b, label) for a, b in r.tolist())) for n, r in good
             )
-            write_rttm(found, files[1])
+            write_rttm(files[1], found)
 
     def _detect(self, recipe: Recipe, source: AudioSource) -> Regions:
         audio = self.load(recipe, source)

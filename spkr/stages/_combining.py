@@ -72,7 +72,7 @@ class FuseRttm(BatchStage):
         ]
         results = run_batch(partial(self._fuse, fusion, uem), items, "Combining", self.nj)
         with salvage(results) as good:
-            write_rttm((diarization for _, diarization in good), target)
+            write_rttm(target, (diarization for _, diarization in good))
 
     def _fuse(
         self,

@@ -89,7 +89,7 @@ class MixSpeakers(BatchStage):
                 "utt2interferer": {key: jobs[key].other_key for key in done},
                 "wav.scp": {key: str(_path(out, key)) for key in done},
             }
-            write_rttm(done.values(), out / "overlap.rttm")
+            write_rttm(out / "overlap.rttm", done.values())
             for name, column in columns.items():
                 with open_output(out / name) as stream:
                     stream.writelines(f"{key} {column[key]}\n".encode() for key in done)

@@ -217,7 +217,7 @@ def with_turns(
         yield name, replace(recording, turns=turns)
 
 
-def write_regions(results: Iterable[tuple[str, Regions]], path: str) -> None:
+def write_regions(path: str, results: Iterable[tuple[str, Regions]]) -> None:
     """Write a batch's results as a segments file, with ids that sort by time."""
     with salvage(results) as good:
         segments = (
@@ -226,7 +226,7 @@ def write_regions(results: Iterable[tuple[str, Regions]], path: str) -> None:
             for start, end in regions.tolist()
             if end > start
         )
-        write_segments(segments, path)
+        write_segments(path, segments)
 
 
 def _in_order(find: Callable[[str], Entry], keys: Collection[str]) -> list[Entry]:

@@ -14,15 +14,8 @@ from spkr._options import Option
 from spkr._recipe import Recipe
 from spkr._verification.utterances import Utterances, stack_vectors
 from spkr._verification.verifier import Verifier, write_scored
-from spkr.io import (
-    Trials,
-    match_scores,
-    read_scores,
-    read_table,
-    read_trials,
-    resolve_keys,
-    write_scores,
-)
+from spkr.io import Trials, match_scores, read_scores, read_table, read_trials, write_scores
+from spkr.io._trial_keys import resolve_keys
 from spkr.stages._base import BatchStage, Stage
 
 

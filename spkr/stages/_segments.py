@@ -47,7 +47,7 @@ class SegmentSpeech(RecordingStage):
             for name, features in read_table(source, kind="matrix")
         )
         work = partial(_segment, recipe.build("segmentation"))
-        write_regions(run_batch(work, with_turns(items, self.turns), "Segmenting", self.nj), target)
+        write_regions(target, run_batch(work, with_turns(items, self.turns), "Segmenting", self.nj))
 
 
 @dataclass(frozen=True)

@@ -78,7 +78,7 @@ class ConvertRttm(Stage):
         form = choose_destination(target, self.format).format
         if source != "-" and os.path.realpath(source) == os.path.realpath(target):
             raise SpkrError(f"the output would replace the input '{source}'. Name another file.")
-        write_turns(read_rttm(source).values(), target, form, linked=self.linked)
+        write_turns(target, read_rttm(source).values(), form, linked=self.linked)
 
 
 def _from_segments(recording: Recording) -> Diarization:
@@ -99,4 +99,4 @@ def _diarization(recording: Recording, labels: Ints, bridge: float = 0.0) -> Dia
 
 def _write(results: Iterable[tuple[str, Diarization]], target: str) -> None:
     with salvage(results) as good:
-        write_rttm((diarization for _, diarization in good), target)
+        write_rttm(target, (diarization for _, diarization in good))

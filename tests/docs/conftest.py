@@ -107,12 +107,12 @@ def write_calls(root, random):
         farther = np.roll(samples, 3) + random.normal(0, 3e-4, len(samples))
         write_audio(root / "audio" / f"{name}.wav", spkr.Audio(samples, RATE))
         write_audio(root / "stereo" / f"{name}.wav", spkr.Audio([samples, farther], RATE))
-        write_rttm([truth], root / "audio" / f"{name}.rttm")
+        write_rttm(root / "audio" / f"{name}.rttm", [truth])
         truths.append(truth)
         for place, (start, end, speaker) in enumerate(truth):
             key = f"{speaker}-{name}-{place}"
             segments[key], who[key] = f"{name} {start} {end}", speaker
-    write_rttm(truths, root / "calls" / "ref.rttm")
+    write_rttm(root / "calls" / "ref.rttm", truths)
     write_speakers(root / "calls", who)
     lists = {
         "calls/wav.scp": {name: f"{root}/audio/{name}.wav" for name in RECORDINGS},

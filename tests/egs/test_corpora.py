@@ -45,9 +45,9 @@ def copies(tmp_path_factory):
         put(root / "vox" / folder / f"{name}.wav", root / "talk.wav")
         put(root / "vox/__MACOSX" / folder / f"._{name}.wav", "not audio")
         truth = spkr.Diarization(name, tuple(turns))
-        write_rttm([truth], root / "vox/voxconverse-master" / split / f"{name}.rttm")
+        write_rttm(root / "vox/voxconverse-master" / split / f"{name}.rttm", [truth])
     put(root / "talks/my talk.WAV", root / "talk.wav")
-    write_rttm([spkr.Diarization("waveform", tuple(turns))], root / "talks/my talk.rttm")
+    write_rttm(root / "talks/my talk.rttm", [spkr.Diarization("waveform", tuple(turns))])
     make_speakers(root)
     put(root / "small.toml", SMALL)
     return root
@@ -62,7 +62,7 @@ def make_ami(root, audio, turns):
             put(root / f"setup/uems/{split}/{name}.uem", f"{name} 1 0.000 19.500000\n")
             for kind, own in ("only_words", turns), ("word_and_vocalsounds", turns[:1]):
                 rttm = root / f"setup/{kind}/rttms/{split}/{name}.rttm"
-                write_rttm([spkr.Diarization(name, own)], rttm)
+                write_rttm(rttm, [spkr.Diarization(name, own)])
             mics = ["Mix-Headset", "Mix-Lapel", "Headset-0"]
             mics += [f"Array1-0{n}" for n in range(1, 9) if name != "IS1003b"]
             mics += [f"Array2-0{n}" for n in range(1, 5) if name == "ES2004a"]

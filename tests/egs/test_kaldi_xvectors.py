@@ -28,7 +28,7 @@ def test_every_method_parts_three_clear_speakers(run, tmp_path):
     (tmp_path / "segments").write_text("".join(f"u{n} r {n} {n + 1}\n" for n in range(120)))
     (tmp_path / "trials").write_text("u0 u1\nu0 u20\n")
     turns = tuple(Turn(n, n + 1, str(speaker)) for n, speaker in enumerate(truth))
-    write_rttm([Diarization("r", turns)], tmp_path / "ref.rttm")
+    write_rttm(tmp_path / "ref.rttm", [Diarization("r", turns)])
     done = run(tmp_path)
     assert done.status == 0, done.err
     names = "ahc", "plda-ahc", "ilp", "vb-hmm", "spectral", "dover-lap"

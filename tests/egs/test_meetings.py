@@ -16,7 +16,7 @@ def room(conversation, tmp_path_factory):
         for channel, delay in enumerate(SEATS[speaker]):
             samples[channel, own.start + delay : own.stop + delay] += dry[own]
     spkr.io.write_audio(data / "chat.wav", spkr.Audio(samples, 16000))
-    spkr.io.write_rttm([conversation.truth], data / "ref.rttm")
+    spkr.io.write_rttm(data / "ref.rttm", [conversation.truth])
     (data / "wav.scp").write_text(f"chat {data}/chat.wav\n")
     lines = [f"s{n} chat {turn.start} {turn.end}\n" for n, turn in enumerate(conversation.truth)]
     (data / "segments").write_text("".join(lines))

@@ -1,7 +1,7 @@
 import pytest
 
 from spkr._errors import SpkrError
-from spkr.io import read_conf
+from spkr.io._conf import read_conf
 
 
 def test_read_as_by_kaldi(tmp_path):

@@ -8,13 +8,12 @@ from spkr.io import (
     Command,
     DataDir,
     Segment,
-    read_reco2num_spk,
     read_segments,
-    read_speech,
     read_utt2spk,
     read_wav_scp,
     write_segments,
 )
+from spkr.io._datadir import read_reco2num_spk, read_speech
 
 
 @pytest.fixture
@@ -44,7 +43,7 @@ def test_segments_both_ways(write, tmp_path):
     text = "b r 1.500 -1\na r 0.000 0.012500 1\n"
     segments = read_segments(write("segments", text))
     assert segments == {"b": Segment("r", 1.5, math.inf), "a": Segment("r", 0, 0.0125, 1)}
-    write_segments(segments, tmp_path / "copy")
+    write_segments(tmp_path / "copy", segments)
     assert (tmp_path / "copy").read_text() == text
 
 

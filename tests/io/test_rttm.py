@@ -68,7 +68,7 @@ def test_what_md_eval_would_read_otherwise_is_pointed_out(read):
 def test_a_name_is_never_a_command(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for name in ("| cat", "echo |", "x:3"):
-        write_rttm([TALK], name)
+        write_rttm(name, [TALK])
         assert Path(name).read_bytes() == GOOD.encode()
         assert read_rttm(name) == {"a.b": TALK}
 
@@ -83,7 +83,7 @@ def test_ids_become_single_fields():
 )
 def test_bad_turns_leave_no_file(tmp_path, turns):
     with pytest.raises(SpkrError):
-        write_rttm([TALK, Diarization("r", tuple(map(Turn._make, turns)))], tmp_path / "out")
+        write_rttm(tmp_path / "out", [TALK, Diarization("r", tuple(map(Turn._make, turns)))])
     assert not list(tmp_path.iterdir())
 
 
@@ -91,7 +91,7 @@ def test_bad_turns_leave_no_file(tmp_path, turns):
 def test_abutting_turns_still_abut(tmp_path_factory, edges):
     path = tmp_path_factory.getbasetemp() / "abutting.rttm"
     turns = [Turn(start, end, "a") for start, end in pairwise([*edges, 2e5])]
-    write_rttm([Diarization("r", tuple(turns))], path)
+    write_rttm(path, [Diarization("r", tuple(turns))])
     back = read_rttm(path)["r"].turns
     assert all(one.end == other.start for one, other in pairwise(back))
     assert (back[0].start, back[-1].end) == pytest.approx((edges[0], 2e5), abs=5.1e-4, rel=0)

@@ -7,7 +7,9 @@ import pytest
 
 from spkr import Diarization, io
 from spkr._errors import SpkrError, SpkrWarning
-from spkr.io._datadir import read_spk2utt
+from spkr.io._conf import read_conf
+from spkr.io._confidence import write_confidence
+from spkr.io._datadir import read_reco2num_spk, read_speech, read_spk2utt
 from spkr.io._records import read_risky_times
 
 
@@ -37,16 +39,16 @@ READERS = {
     "segments": (io.read_segments, "会議 r 1 2", {"会議": io.Segment("r", 1, 2)}),
     "utt2spk": (io.read_utt2spk, "会議 s", {"会議": "s"}),
     "spk2utt": (read_spk2utt, "会議 a b", {"会議": ["a", "b"]}),
-    "reco2num_spk": (io.read_reco2num_spk, "会議 2", {"会議": 2}),
+    "reco2num_spk": (read_reco2num_spk, "会議 2", {"会議": 2}),
     "trials": (lambda path: pairs(io.read_trials(path)), "会議 b", ["会議", "b"]),
     "scores": (lambda path: io.read_scores(path)[1].tolist(), "会議 b 1.5", [1.5]),
     "uem": (lambda path: io.read_uem(path)["会議"].tolist(), "会議 1 0 2", [[0, 2]]),
     "rttm": (
-        lambda path: io.read_speech(path)["r"].tolist(),
+        lambda path: read_speech(path)["r"].tolist(),
         "SPEAKER r 1 1 2 <NA> <NA> a <NA>",
         [[1, 3]],
     ),
-    "conf": (io.read_conf, "--a=1", {"a": "1"}),
+    "conf": (read_conf, "--a=1", {"a": "1"}),
     "scp": (lambda path: table(f"scp:{path}"), "会議 one.vec", [("会議", [1])]),
     "confidence": (io.read_confidence, "会議 1.5", {"会議": 1.5}),
     "grades": (read_risky_times, "会議 1.5 RISKY", {"会議": [1.5]}),
@@ -80,9 +82,9 @@ def test_what_only_looks_like_a_comment():
 
 def test_no_line_is_written_that_reads_as_a_comment():
     with pytest.raises(SpkrError, match="'#1' starts with"):
-        io.write_segments({"#1": io.Segment("r", 0, 1)}, "out")
+        io.write_segments("out", {"#1": io.Segment("r", 0, 1)})
     with pytest.raises(SpkrError, match="'#1' starts with"):
-        io.write_confidence([Diarization("#1", confidence=1)], "out")
+        write_confidence("out", [Diarization("#1", confidence=1)])
     trials = io.read_trials(saved("1 #1 b"))
     with pytest.raises(SpkrError, match="'#1' starts with"):
         io.write_scores("out", trials, np.ones(1))

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from spkr import SpkrError
-from spkr.io import Trials, match_scores, read_scores, read_trials, resolve_keys, write_scores
+from spkr.io import Trials, match_scores, read_scores, read_trials, write_scores
+from spkr.io._trial_keys import resolve_keys
 
 
 @pytest.fixture

@@ -37,7 +37,7 @@ def csv_rows(path):
 
 
 def test_json_keeps_names_and_silent_recordings():
-    write_turns([MEETING, talk("007\udce9")], "out.JSON")
+    write_turns("out.JSON", [MEETING, talk("007\udce9")])
     meeting, silent = json.loads(Path("out.JSON").read_bytes())["recordings"]
     assert meeting["turns"][0] == {"start": 0.5, "end": 2.0, "speaker": 'Zoë "Z", jr'}
     assert (meeting["recording"], len(meeting["turns"])) == ("会議", 3)
@@ -45,10 +45,10 @@ def test_json_keeps_names_and_silent_recordings():
 
 
 def test_csv_has_a_mark_only_where_excel_needs_one():
-    write_turns([MEETING], "a.csv")
+    write_turns("a.csv", [MEETING])
     assert Path("a.csv").read_bytes().startswith(b"\xef\xbb\xbf")
     assert csv_rows("a.csv")[1] == ["会議", "1", "0.5", "2.0", 'Zoë "Z", jr']
-    write_turns([CALL, SILENCE], "b.csv")
+    write_turns("b.csv", [CALL, SILENCE])
     assert Path("b.csv").read_text() == "recording,channel,start,end,speaker\ncall,2,0.0,1.0,Al\n"
 
 
@@ -61,20 +61,20 @@ def test_csv_has_a_mark_only_where_excel_needs_one():
     ],
 )
 def test_ids_stay_text_in_a_spreadsheet(names, prefix):
-    write_turns([talk(name, (0, 1, name)) for name in names.split()], "out.csv")
+    write_turns("out.csv", [talk(name, (0, 1, name)) for name in names.split()])
     assert [row[::4] for row in csv_rows("out.csv")[1:]] == [
         [prefix + n] * 2 for n in names.split()
     ]
 
 
 def test_audacity_labels():
-    write_turns([talk("r", (0, 2, "Jo\tAnn\n"), (1, 2.5, "é"))], "labels.txt")
+    write_turns("labels.txt", [talk("r", (0, 2, "Jo\tAnn\n"), (1, 2.5, "é"))])
     assert Path("labels.txt").read_bytes() == "0.000\t2.000\tJo Ann \n1.000\t2.500\té\n".encode()
 
 
 def test_textgrids_as_praatio_reads_them():
     textgrid = pytest.importorskip("praatio.textgrid")
-    write_turns([MEETING, SILENCE], "grids", "textgrid")
+    write_turns("grids", [MEETING, SILENCE], "textgrid")
 
     def tiers(name):
         grid = textgrid.openTextgrid(f"grids/{name}.TextGrid", True, reportingMode="error")
@@ -88,30 +88,30 @@ def test_textgrids_as_praatio_reads_them():
 
 
 def test_nobody_overlaps_themselves():
-    write_turns([talk("r", (0, 5, "a"), (1, 2, "a"), (1, 2, "b"), (4, 6, "a"), (6, 7, "a"))], "x")
+    write_turns("x", [talk("r", (0, 5, "a"), (1, 2, "a"), (1, 2, "b"), (4, 6, "a"), (6, 7, "a"))])
     assert read_rttm("x")["r"].turns == ((0, 6, "a"), (1, 2, "b"), (6, 7, "a"))
 
 
 def test_kaldi_speakers_are_shared_only_if_linked():
     both = [CALL, talk("#b", (1, 2.5, "Al"))]
-    write_turns(both, "apart", "kaldi")
+    write_turns("apart", both, "kaldi")
     assert read_segments("apart/segments") == {
         "_#b-Al-00001000-00002500": Segment("#b", 1, 2.5),
         "call-Al-00000000-00001000": Segment("call", 0, 1, 1),
     }
     assert list(read_utt2spk("apart/utt2spk").values()) == ["_#b-Al", "call-Al"]
-    write_turns(both, "linked", "kaldi", linked=True)
+    write_turns("linked", both, "kaldi", linked=True)
     expected = "Al Al-#b-00001000-00002500 Al-call-00000000-00001000\n"
     assert Path("linked/spk2utt").read_text() == expected
     with pytest.raises(SpkrError, match="both get the id 'a-b-c'"):
-        write_turns([talk("a-b", (0, 1, "c")), talk("a", (0, 1, "b-c"))], "clash", "kaldi")
+        write_turns("clash", [talk("a-b", (0, 1, "c")), talk("a", (0, 1, "b-c"))], "kaldi")
 
 
 @given(st.lists(st.text("a1-+é", min_size=1, max_size=3), min_size=1, unique=True), st.booleans())
 def test_kaldi_lists_sort_by_utterance_and_by_speaker(tmp_path_factory, names, linked):
     folder = tmp_path_factory.getbasetemp() / "sorted"
     turns = [(start, start + 1, name) for name in names for start in (9, 10)]
-    write_turns([talk("r", *turns), talk("r1", *turns)], folder, "kaldi", linked=linked)
+    write_turns(folder, [talk("r", *turns), talk("r1", *turns)], "kaldi", linked=linked)
     rows = [line.split() for line in (folder / "utt2spk").read_bytes().splitlines()]
     assert rows == sorted(rows) == sorted(rows, key=lambda row: row[::-1])
     assert len(dict(rows)) == 4 * len(names)
@@ -122,7 +122,7 @@ def test_ids_stay_in_the_folder():
     Path("mine").write_text("kept")
     Path("out/link.txt").symlink_to("../mine")
     names = ["../up", "/abs", "..", "a\\b", "a%5Cb", "link", "é" * 300, "é" * 301]
-    write_turns([talk(name, (0, 1, "a")) for name in names], "out", "audacity")
+    write_turns("out", [talk(name, (0, 1, "a")) for name in names], "audacity")
     written = files()
     assert written.pop("mine") == b"kept"
     assert [Path(name).parent for name in written] == [Path("out")] * len(names)
@@ -131,18 +131,18 @@ def test_ids_stay_in_the_folder():
 
 @pytest.mark.parametrize("form", FORMATS)
 def test_a_failure_leaves_all_as_it_was(form):
-    write_turns([CALL], "old", form)
+    write_turns("old", [CALL], form)
     before = files()
     for path in ("old", "new/deep"):
         with pytest.raises(SpkrError, match="runs from 2"):
-            write_turns([talk("call", (0, 9, "b")), talk("bad", (2, 1, "a"))], path, form)
+            write_turns(path, [talk("call", (0, 9, "b")), talk("bad", (2, 1, "a"))], form)
     assert (files(), os.listdir()) == (before, ["old"])  # noqa: PTH208
 
 
 def test_one_file_that_cannot_be_written_stops_the_folder():
     Path("out/quiet.txt").mkdir(parents=True)
     with pytest.raises(SpkrError, match=r"quiet\.txt': is a directory"):
-        write_turns([CALL, SILENCE], "out", "audacity")
+        write_turns("out", [CALL, SILENCE], "audacity")
     assert not files()
 
 
@@ -163,12 +163,12 @@ def test_refusals(path, form, cause):
     Path("data").mkdir()
     Path("data/wav.scp").write_text("a a.wav")
     with pytest.raises(SpkrError, match=cause):
-        write_turns([CALL, MEETING], path, form)
+        write_turns(path, [CALL, MEETING], form)
     assert files() == {"data/wav.scp": b"a a.wav"}
 
 
 def test_the_stage_converts(cli):
-    write_rttm([CALL], "in.rttm")
+    write_rttm("in.rttm", [CALL])
     done = cli("run-stage", "convert-rttm", "--format", "audacity", "in.rttm", "-")
     assert done.out == "0.000\t1.000\tAl\n"
     done = cli("run-stage", "convert-rttm", "--format", "json", "in.rttm", "./in.rttm")

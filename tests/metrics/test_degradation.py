@@ -2,7 +2,7 @@ import json
 
 import numpy as np
 
-from spkr.metrics import degradation, degraded_share
+from spkr.metrics._degradation import degradation, degraded_share
 
 TARGETS = np.tile([True] * 4 + [False] * 4, 2)
 IDEAL = np.tile([5, 6, 7, 1, 4, 0, -1, -2.0], 2)

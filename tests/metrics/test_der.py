@@ -197,8 +197,8 @@ def test_against_md_eval(tmp_path, protocol):
     rng = np.random.default_rng(1)
     names = [f"r{number}" for number in range(40)]
     reference = [random_talk(rng, name, tidy=False) for name in names[1:]]
-    write_rttm(reference, tmp_path / "ref")
-    write_rttm((random_talk(rng, name, tidy=False) for name in names[:-1]), tmp_path / "hyp")
+    write_rttm(tmp_path / "ref", reference)
+    write_rttm(tmp_path / "hyp", (random_talk(rng, name, tidy=False) for name in names[:-1]))
     with (tmp_path / "ref").open("a") as stream:
         for name in names[1:]:
             # md-eval divides by zero unless some speech is scored.

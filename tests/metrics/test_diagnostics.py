@@ -29,8 +29,8 @@ def test_der_is_ser_and_false_alarm_and_miss_whatever_the_names(truth, answer):
 
 
 def test_spurious_and_missed_speakers_do_not_cancel(cli, tmp_path):
-    write_rttm([turns([1, 1, 1], "a"), turns([1, 2, 3], "b")], tmp_path / "ref")
-    write_rttm([turns([1, 2, 3], "a"), turns([1, 1, 2], "b")], tmp_path / "hyp")
+    write_rttm(tmp_path / "ref", [turns([1, 1, 1], "a"), turns([1, 2, 3], "b")])
+    write_rttm(tmp_path / "hyp", [turns([1, 2, 3], "a"), turns([1, 1, 2], "b")])
     found = json.loads(cli("eval", "der", tmp_path / "ref", tmp_path / "hyp", "--json").out)
     expected = {
         "ser": 50,

@@ -18,7 +18,7 @@ def calls(voices, tmp_path):
         Turn(0.25, first.duration - 0.25, "a"),
         Turn(first.duration + 0.25, joined.duration - 0.25, "b"),
     )
-    spkr.io.write_rttm([Diarization("call", turns)], data / "call.rttm")
+    spkr.io.write_rttm(data / "call.rttm", [Diarization("call", turns)])
     with (data / "wav.scp").open("a") as listing:
         listing.write("call call.wav\nbroken absent.wav\n")
     return data

@@ -15,6 +15,8 @@ class MergeByBic(Stopping):
     A pair's score is minus its difference in BIC, so a threshold of 0 is the criterion's own.
     """
 
+    uses_scoring = False
+
     weight: Annotated[float, Option("Weight of the penalty", min=0)] = 1.0
     dimensions: Annotated[int | None, Option("Leading feature dimensions to use", min=1)] = None
 

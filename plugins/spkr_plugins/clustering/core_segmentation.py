@@ -56,6 +56,8 @@ class CoreSegmentation(_Core):
     It refines the first labels, and never adds a speaker to them.
     """
 
+    uses_scoring = False
+
     def __call__(
         self,
         segments: Segments,
@@ -81,6 +83,10 @@ class SegmentThenMerge(MergeByBic, _Core):
     """
 
     metric: Annotated[Literal["bic", "scoring"], Option("How two clusters are compared")] = "bic"
+
+    @property
+    def uses_scoring(self) -> bool:  # type: ignore[override]
+        return self.metric == "scoring"
 
     def __call__(
         self,

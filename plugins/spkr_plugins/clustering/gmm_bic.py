@@ -23,6 +23,8 @@ class GmmBic:
     needs the segments' frames, and uses neither vectors nor a scoring step.
     """
 
+    uses_scoring = False
+
     components: Annotated[int, Option("Gaussians in each first cluster", min=1)] = 5
     group: Annotated[
         int, Option("Neighbouring segments that move as one until the last decoding", min=1)

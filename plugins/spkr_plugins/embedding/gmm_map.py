@@ -34,7 +34,7 @@ class AdaptedMeans(WithBackground):
     def fit(self, corpus: Corpus) -> State:
         return self._fit_background(corpus)
 
-    def enrol(self, statistics: Floats) -> Floats:
+    def enroll(self, statistics: Floats) -> Floats:
         shifts = self._shifts(statistics.reshape(len(statistics), len(self._aligner.diagonal), -1))
         penalties = -np.square(shifts).sum(axis=2, keepdims=True) / 2
         return np.concatenate([shifts, penalties], axis=2).reshape(len(statistics), -1)

@@ -23,5 +23,5 @@ def test_the_score_is_the_mean_log_ratio_of_the_adapted_model():
     adapted = (posteriors.T @ enrolment[:60] + 5 * means) / (posteriors.sum(axis=0)[:, None] + 5)
     expected = np.mean(logsumexp(joint(test, adapted), 1) - logsumexp(joint(test, means), 1))
     halves = method(Speech.whole(enrolment), np.array([[0, 25], [25, 60]])).statistics
-    speakers = method.enrol(np.stack([halves.sum(axis=0), 0 * halves[0]]))
+    speakers = method.enroll(np.stack([halves.sum(axis=0), 0 * halves[0]]))
     np.testing.assert_allclose(method.score_frames(speakers, test), [expected, 0], atol=1e-5)

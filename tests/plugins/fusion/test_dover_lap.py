@@ -95,8 +95,8 @@ def test_bad_weights_are_refused(weights):
 @pytest.fixture
 def fuse(cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    write_rttm([said((0, 10, "a")), said((0, 2, "a"), recording="lone")], "a")
-    write_rttm([said((0, 6, "b"))], "b")
+    write_rttm("a", [said((0, 10, "a")), said((0, 2, "a"), recording="lone")])
+    write_rttm("b", [said((0, 6, "b"))])
     (tmp_path / "uem").write_text("r 1 1 3\nr 1 5 8\n")
     return lambda line: cli("run-stage", "fuse-rttm", "--method=dover-lap", *line.split())
 
