@@ -15,13 +15,13 @@ from spkr.io._datadir import (
     DataDir,
     Segment,
     add_entry,
-    parse_audio_source,
     parse_count,
     parse_segment,
     parse_speaker,
     parse_utterances,
 )
 from spkr.io._text import Line, read_lines
+from spkr.io._wav_scp import parse_audio_source
 
 T = TypeVar("T")
 

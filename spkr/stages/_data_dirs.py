@@ -11,9 +11,10 @@ from spkr._errors import SpkrError, warn
 from spkr._options import Option
 from spkr._recipe import Recipe
 from spkr.io import DataDir, Microphones, read_confidence
-from spkr.io._datadir import parse_audio_source, read_speakers, scp_line
+from spkr.io._datadir import read_speakers
 from spkr.io._streams import is_input_pipe, open_output, split_offset
 from spkr.io._text import Line, read_lines, resolve_path
+from spkr.io._wav_scp import parse_audio_source, scp_line
 from spkr.stages._base import Stage
 
 _MOST_PARTS = 100_000

@@ -11,8 +11,8 @@ from spkr._errors import SpkrError, located, warn
 from spkr._timeline import Diarization, Regions, union
 from spkr.io import Microphones, format_rttm, read_rttm, read_uem
 from spkr.io._audio import audio_info
-from spkr.io._datadir import scp_line
 from spkr.io._text import as_field, as_key, read_lines
+from spkr.io._wav_scp import scp_line
 from spkr.stages._corpora.files import (
     INCOMPLETE,
     SPLITS,

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from spkr._errors import SpkrError, located, warn
 from spkr.io import read_trials
-from spkr.io._datadir import scp_line
 from spkr.io._text import as_field, as_key, read_lines
+from spkr.io._wav_scp import scp_line
 from spkr.stages._corpora.files import (
     INCOMPLETE,
     Copy,
