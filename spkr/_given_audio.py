@@ -115,7 +115,10 @@ def _named(name: str, audio: object) -> Job:
 def _at(path: Path, use_segments: bool) -> list[Job]:
     if not path.is_dir():
         return [Job(name_of(path), path, None)]
-    data = DataDir(path)
+    try:
+        data = DataDir(path)
+    except SpkrError as error:
+        raise SpkrError(f"{error} Or name the audio files, as in {path / '*.wav'}") from None
     speech = data.speech if use_segments else None
     return [
         Job(key, source, None if speech is None else speech.get(key, union([])))

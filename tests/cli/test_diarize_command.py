@@ -113,3 +113,10 @@ def test_a_recording_of_any_usual_kind_is_never_overwritten(cli, tmp_path, comma
     first.write_bytes(b"precious")
     done = cli(*command.split(), second, "-o", first)
     assert ("would overwrite" in done.err, first.read_bytes()) == (True, b"precious")
+
+
+def test_a_folder_of_audio_is_told_both_cures(cli, tmp_path):
+    done = cli("diarize", tmp_path)
+    assert done.status == 1
+    assert "wav.scp" in done.err
+    assert str(tmp_path / "*.wav") in done.err
