@@ -1,9 +1,11 @@
 # Each target first installs what it needs into .venv.
 PYTHON ?= python3
 BIN := .venv/bin
+LOWEST := .venv/lowest
+PYTEST := pytest --numprocesses=auto --maxprocesses=4 --dist=loadgroup
 INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check --editable
 
-.PHONY: install demo test lint accuracy speed
+.PHONY: install demo test test-lowest lint accuracy speed
 
 install: .venv/.installed
 
@@ -16,7 +18,14 @@ else
 endif
 
 test: .venv/.test
-	$(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=loadgroup
+	$(BIN)/$(PYTEST)
+
+# Every lower bound in pyproject.toml becomes an exact version, in an environment of its own.
+test-lowest:
+	$(PYTHON) -m venv $(LOWEST)
+	grep -oE '"[a-z.-]+>=[0-9.]+"' pyproject.toml | sed 's/"//g; s/>=/==/' >$(LOWEST)/pins.txt
+	$(LOWEST)/bin/python -m pip install --quiet --constraint $(LOWEST)/pins.txt --editable '.[test]'
+	$(LOWEST)/bin/$(PYTEST)
 
 lint: .venv/.test .venv/.lint
 	$(BIN)/ruff check

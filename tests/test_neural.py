@@ -114,7 +114,9 @@ def test_a_missing_extra_gives_the_command(frames, monkeypatch):
 @pytest.mark.parametrize("clustering", ["voices", "spectral"])
 def test_it_diarizes_with_either_clustering(conversation, small, clustering):
     settings = {"embedding.load": small, "clustering.method": clustering}
-    settings |= {"scoring.method": "cosine", "embedding.subtract_mean": False}
+    settings["embedding.subtract_mean"] = False
+    if clustering == "spectral":
+        settings["scoring.method"] = "cosine"
     found = spkr.diarize(conversation.wav, recipe="neural", settings=settings, num_speakers=3)
     assert der({"chat": conversation.truth}, {"chat": found}, collar=0.25).der < 10
 
