@@ -14,7 +14,7 @@ from spkr.io._streams import file_error
 
 _PROJECT = """\
 [build-system]
-requires = ["setuptools>=77"]
+requires = ["setuptools>=77.0.3"]
 build-backend = "setuptools.build_meta"
 
 [project]
