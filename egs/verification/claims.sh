@@ -7,6 +7,7 @@
 # CORPUS holds the data directories train and eval. The test directory needs a file of trials.
 # Each row changes conf/claims.toml in one respect. A row whose scores are in --exp is not run
 # again, so give another --exp for other data or another recipe.
+# The row "frames" trains nothing: it is a second table, from diagnostics.py.
 # --every N saves time: it keeps one in N of each speaker's utterances, and the trials among them.
 # It needs the test directory's utt2spk, and trials in Kaldi's form.
 set -euo pipefail
@@ -42,13 +43,22 @@ row() {
   report "$name"
 }
 
+# needs NAME ROW...
+needs() {
+  [[ $1 =~ $rows ]] || return 0
+  local other
+  for other in "${@:2}"; do
+    if [[ ! -f $exp/$other.scores ]]; then
+      echo "$0: $1 needs the row $other. Add it to --rows." >&2
+      exit 2
+    fi
+  done
+}
+
 # averaged NAME ROW ROW
 averaged() {
   [[ $1 =~ $rows ]] || return 0
-  if [[ ! -f $exp/$2.scores || ! -f $exp/$3.scores ]]; then
-    echo "$0: $1 needs the rows $2 and $3. Add them to --rows." >&2
-    exit 2
-  fi
+  needs "$@"
   spkr run-stage fuse-scores --method mean "$exp/$2.scores" "$exp/$3.scores" "$exp/$1.scores"
   report "$1"
 }
@@ -77,6 +87,9 @@ fi
 oe=(feature.method=oe-mfcc feature.high_freq=7000)
 blocks=(feature.method=block-mfcc feature.taper=multipeak feature.high_freq=7000)
 both=("feature.method=oe-mfcc,lpcc" feature.oe-mfcc.high_freq=7000 feature.lpcc.taper=multipeak)
+# Naming the methods anew clears the recipe's options.
+plain_both=("feature.method=mfcc,lpcc" feature.lpcc.taper=multipeak
+  feature.mfcc.{taper=multipeak,num_ceps=13,high_freq=7000,deltas=2})
 pca=("${both[@]}" fusion.method=pca fusion.dimension=50)
 split=(augmentation.method=split-noise augmentation.noise=false)
 
@@ -89,11 +102,20 @@ row mfcc-hamming feature.taper=hamming
 row mfcc-sine feature.taper=sine
 row mfcc-thomson feature.taper=thomson
 row lpcc-hamming feature.method=lpcc
-row lpcc-multipeak feature.method=lpcc feature.taper=multipeak
+for taper in multipeak sine thomson; do
+  row "lpcc-$taper" feature.method=lpcc "feature.taper=$taper"
+done
+row lpcc-8-tapers feature.method=lpcc feature.taper=multipeak feature.num_tapers=8
 
-row blocks-nobt "${blocks[@]}" feature.blocks=nobt
-row blocks-obt "${blocks[@]}" feature.blocks=obt
+# Blocks and odd-even have 28 filters, unless named for 20.
+row mfcc-20 feature.num_filters=20 feature.num_ceps=19
+row mfcc-28 feature.num_filters=28 feature.num_ceps=27
+for kind in nobt obt; do
+  row "blocks-$kind" "${blocks[@]}" "feature.blocks=$kind"
+  row "blocks-$kind-20" "${blocks[@]}" "feature.blocks=$kind" feature.num_filters=20
+done
 row odd-even "${oe[@]}"
+row odd-even-20 "${oe[@]}" feature.num_filters=20 feature.num_ceps=9
 row odd-even-hamming "${oe[@]}" feature.taper=hamming
 
 row fusion-concatenate "${both[@]}" fusion.method=concatenate
@@ -102,6 +124,14 @@ for variant in cv wcv cr wcr; do
   row "pca-$variant" "${pca[@]}" "fusion.variant=$variant"
 done
 row pca-wcr-seed1 "${pca[@]}" fusion.variant=wcr embedding.seed=1
+row pca-wcr-all "${both[@]}" fusion.method=pca fusion.variant=wcr fusion.dimension=115
+row pca-wcr-per-utterance "${pca[@]}" fusion.variant=wcr fusion.per_utterance=true
+row pca-wcr-rnn "${pca[@]}" fusion.variant=wcr fusion.solver=rnn
+row pca-wcr-power "${pca[@]}" fusion.variant=wcr fusion.solver=power
+row mfcc-wcr transform.method=pca transform.variant=wcr transform.dimension=35
+row odd-even-wcr "${oe[@]}" transform.method=pca transform.variant=wcr transform.dimension=45
+row mfcc-lpcc "${plain_both[@]}" fusion.method=concatenate
+row mfcc-lpcc-wcr "${plain_both[@]}" fusion.method=pca fusion.variant=wcr fusion.dimension=45
 
 row all-split "${split[@]}"
 row all-split-noise augmentation.method=split-noise
@@ -112,3 +142,22 @@ train=$exp/one-each
 row one-cosine projection.method=none scoring.method=cosine
 row one-split "${split[@]}"
 row one-split-noise augmentation.method=split-noise
+for snr in 10 20 40; do
+  row "one-noise-$snr" augmentation.method=split-noise "augmentation.snr=$snr"
+done
+
+# A step is kept from the noisy copies by loading it from a row that had none.
+clean=embedding.load=$exp/one-split/embedding.npz
+needs one-noise-plda one-split
+row one-noise-plda augmentation.method=split-noise "$clean" \
+  "projection.lda.load=$exp/one-split/projection-1.npz"
+needs one-noise-lda-plda one-split
+row one-noise-lda-plda augmentation.method=split-noise "$clean"
+needs one-noise-lda one-split one-noise-lda-plda
+row one-noise-lda "${split[@]}" "$clean" \
+  "projection.lda.load=$exp/one-noise-lda-plda/projection-1.npz"
+
+if [[ frames =~ $rows ]]; then
+  echo
+  python "$here/diagnostics.py" "$train" "$exp/frames"
+fi

@@ -47,8 +47,8 @@ def describe_features(features: ArrayLike) -> FeatureDescription:
             len(rows),
             _mean_correlation(covariance),
             np.array([_mean_correlation(covariance[first::2, first::2]) for first in (0, 1)]),
-            peer_correlation(covariance),
-            outlier_share(np.linalg.norm(rows, axis=1)),
+            _peer_correlation(covariance),
+            _outlier_share(np.linalg.norm(rows, axis=1)),
             skew(rows),
             kurtosis(rows, fisher=False),
         )
@@ -73,7 +73,7 @@ def _mean_correlation(covariance: Floats) -> float:
     return float(np.abs(correlation[~np.eye(len(varying), dtype=bool)]).mean())
 
 
-def peer_correlation(covariance: Floats) -> Floats:
+def _peer_correlation(covariance: Floats) -> Floats:
     width = len(covariance)
     count = width // 2 - 1
     if count < 1:
@@ -91,7 +91,7 @@ def _correlation(covariance: Floats) -> Floats:
     return np.asarray(covariance / np.outer(deviations, deviations))
 
 
-def outlier_share(distances: Floats) -> float:
+def _outlier_share(distances: Floats) -> float:
     low, high = np.percentile(distances, [25, 75])
     reach = _FENCE * (high - low)
     return 100 * float(np.mean((distances < low - reach) | (distances > high + reach)))
