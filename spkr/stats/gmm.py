@@ -8,7 +8,7 @@ import numpy as np
 
 from spkr._arrays import Floats, Ints
 
-FLOOR_SHARE = 0.01
+_FLOOR_SHARE = 0.01
 # Scores in one block: small enough to stay in cache between the passes over them.
 _BLOCK_CELLS = 1 << 17
 # Far enough down to be nothing, yet no product is subnormal, which is slow on many processors.
@@ -135,10 +135,14 @@ class DiagonalGmm:
             yield slice(start, start + len(block)), expanded.T
 
 
-def variance_floor(frames: Floats, share: float = FLOOR_SHARE) -> Floats:
+def variance_floor(data: Floats | Statistics) -> Floats:
     """A share of each dimension's variance, and above zero even for constant frames."""
-    variances = np.array([column.var(dtype=np.float64) for column in frames.T])
-    return np.asarray(np.maximum(share * variances, 1e-6))
+    if isinstance(data, Statistics):
+        count = data.counts.sum()
+        variances = data.second.sum(axis=0) / count - (data.first.sum(axis=0) / count) ** 2
+    else:
+        variances = np.array([column.var(dtype=np.float64) for column in data.T])
+    return np.asarray(np.maximum(_FLOOR_SHARE * variances, 1e-6))
 
 
 def fit_gmm(

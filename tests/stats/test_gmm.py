@@ -6,7 +6,7 @@ from scipy.special import logsumexp, softmax
 from scipy.stats import norm
 from sklearn.mixture import GaussianMixture
 
-from spkr.stats.gmm import DiagonalGmm, fit_gmm
+from spkr.stats.gmm import DiagonalGmm, fit_gmm, variance_floor
 
 
 def random_case(seed, components=6, size=4, frames=2500, offset=0.0):
@@ -85,3 +85,11 @@ def test_training_finds_two_clouds():
 def test_constant_frames_give_a_finite_model():
     frames = np.full((3, 2), 7, np.float32)
     assert np.isfinite(fit_gmm(frames, 8, iterations=3).log_likelihood(frames)).all()
+
+
+def test_the_floor_is_a_hundredth_of_the_variance_from_frames_or_their_statistics():
+    gmm, frames = random_case(0, offset=5)
+    frames[:, 0] = 0
+    expected = [1e-6, *(frames[:, 1:].var(axis=0) / 100)]
+    for data in (frames, gmm.statistics(frames)):
+        np.testing.assert_allclose(variance_floor(data), expected, rtol=1e-3)

@@ -14,7 +14,7 @@ from spkr._errors import warn
 from spkr._trainable import State, require_width
 from spkr.stats.alignment import Aligner
 from spkr.stats.full_gmm import FullGmm
-from spkr.stats.gmm import FLOOR_SHARE, DiagonalGmm, Statistics, fit_gmm, variance_floor
+from spkr.stats.gmm import DiagonalGmm, Statistics, fit_gmm, variance_floor
 
 _DIAGONAL = ("ubm_weights", "ubm_means", "ubm_variances")
 _FULL = ("full_weights", "full_means", "full_covariances")
@@ -53,11 +53,9 @@ class WithBackground(Trainable):
 
     def reestimate(self, sums: State) -> tuple[State, float]:
         counts, first, second = (sums[name] for name in ("counts", "first", "second"))
-        frames, likelihood = counts.sum(), float(sums["log_likelihood"])
-        variances = second.sum(axis=0) / frames - (first.sum(axis=0) / frames) ** 2
-        floor = np.maximum(FLOOR_SHARE * variances, 1e-6)
-        better = self._refinable.updated(Statistics(counts, first, second, likelihood), floor)
-        return _arrays(better), likelihood / frames
+        total = Statistics(counts, first, second, float(sums["log_likelihood"]))
+        better = self._refinable.updated(total, variance_floor(total))
+        return _arrays(better), total.log_likelihood / counts.sum()
 
     @property
     def _refinable(self) -> DiagonalGmm:
