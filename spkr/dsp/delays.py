@@ -62,12 +62,17 @@ class Correlator:
             yield self._correlate(spectra[others], spectra[reference], audio.rate)
 
     def reference(self, audio: Audio, asked: int | None) -> int:
-        """The index of the channel asked for, which counts from 1, or else of the central one."""
+        """The index of the microphone asked for, or else of the central one.
+
+        A user means its number in the input, which is not its place once another was dropped.
+        """
         if asked is None:
             return self.central_channel(audio)
-        if asked > audio.num_channels:
-            raise SpkrError(f"there is no channel {asked}. Choose 1 to {audio.num_channels}.")
-        return asked - 1
+        if str(asked) not in audio.names:
+            raise SpkrError(
+                f"there is no usable microphone {asked}. Choose one of: {', '.join(audio.names)}."
+            )
+        return audio.names.index(str(asked))
 
     def central_channel(self, audio: Audio) -> int:
         """The one whose correlation peaks with the others are highest, in windows spread evenly."""
@@ -120,10 +125,6 @@ class Correlator:
 
     def _reach(self, rate: int) -> int:
         return max(round(self.max_delay * rate), _PEAKS)
-
-
-def central_channel(audio: Audio) -> int:
-    return Correlator().central_channel(audio)
 
 
 def _peaks(correlations: Floats, count: int) -> list[Any]:

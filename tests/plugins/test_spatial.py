@@ -11,7 +11,7 @@ from scipy import signal, stats
 
 from spkr import Audio, SpkrError
 from spkr.dsp._kernels import best_track, decision_directed_gains
-from spkr.dsp.delays import Correlator, central_channel
+from spkr.dsp.delays import Correlator
 from spkr.io import read_audio
 from spkr.registry import create
 
@@ -68,7 +68,19 @@ def test_the_track_is_the_best_of_all(seed):
 
 
 def test_the_central_channel_is_the_one_most_like_the_others():
-    assert central_channel(Audio(delayed(0, 3, 6) + [[1], [0.1], [1]] * NOISE[1:4], RATE)) == 1
+    audio = Audio(delayed(0, 3, 6) + [[1], [0.1], [1]] * NOISE[1:4], RATE)
+    assert Correlator().central_channel(audio) == 1
+
+
+def test_a_microphone_keeps_its_number_when_another_is_dropped():
+    audio = Audio(delayed(0, 3, 10, 30), RATE).channels([1, 2, 3])
+    assert (create("feature", "tdoa", reference=2)(audio).values == [7, 27]).all()
+    assert (create("feature", "tdoa", reference=4)(audio).values == [-27, -20]).all()
+    beam = create("selection", "beamform", wiener=False, rescale=False, reference=2)(audio)
+    np.testing.assert_allclose(beam.read()[0, 60:-60], delayed(3)[0, 60:-60], atol=1e-6)
+    assert create("selection", "distant", central=2)(audio).names == ("2", "3", "4")
+    with pytest.raises(SpkrError, match=r"no usable microphone 1\. Choose one of: 2, 3, 4"):
+        create("feature", "tdoa", reference=1)(audio)
 
 
 def test_delays_on_a_real_array_agree_with_its_geometry(shared_data):

@@ -21,7 +21,7 @@ class Tdoa:
     frame_shift: Annotated[float, Option("Frame shift in ms", above=0)] = 10.0
     max_delay: Annotated[float, Option("Longest delay, in seconds", above=0, max=0.5)] = 0.02
     reference: Annotated[
-        int | None, Option("The reference channel, from 1; else the central one", min=1)
+        int | None, Option("The reference microphone, from 1; else the central one", min=1)
     ] = None
     tracking: Annotated[bool, Option("Choose among four peaks by Viterbi decoding")] = True
     subsample: Annotated[bool, Option("Interpolate between whole samples")] = False

@@ -24,7 +24,7 @@ class Beamform:
     window: Annotated[float, Option("Seconds in a segment; they overlap by half", min=0.02)] = 0.5
     max_delay: Annotated[float, Option("Longest delay, in seconds", above=0, max=0.5)] = 0.02
     reference: Annotated[
-        int | None, Option("The reference channel, from 1; else the central one", min=1)
+        int | None, Option("The reference microphone, from 1; else the central one", min=1)
     ] = None
     adaptation: Annotated[float, Option("How fast the weights change", min=0, max=1)] = 0.05
     wiener: Annotated[bool, Option("Filter each channel against its noise first")] = True

@@ -5,9 +5,9 @@ from typing import Annotated
 
 import numpy as np
 
-from spkr import Audio, Option, SpkrError
+from spkr import Audio, Option
 from spkr._arrays import Floats, Ints
-from spkr.dsp.delays import Correlator, central_channel
+from spkr.dsp.delays import Correlator
 from spkr_plugins.selection._ranked import Ranked, warn_if_single
 
 
@@ -18,14 +18,7 @@ class _AroundCentre(Ranked):
     ] = None
 
     def _centre(self, audio: Audio) -> int:
-        if self.central is None:
-            return central_channel(audio)
-        if str(self.central) not in audio.names:
-            raise SpkrError(
-                f"there is no usable microphone {self.central}. "
-                f"Set central to one of: {', '.join(audio.names)}."
-            )
-        return audio.names.index(str(self.central))
+        return Correlator().reference(audio, self.central)
 
 
 @dataclass(frozen=True)
