@@ -57,6 +57,11 @@ if ((stage <= 1)); then
   row best-one "$data" best-channels selection.channels=1
   row worst-one "$data" best-channels selection.channels=1 selection.worst_first=true
   row subbands "$data" subbands
+  row subbands-2 "$data" subbands {selection,feature}.bands=2
+  row subbands-4 "$data" subbands {selection,feature}.bands=4
+  odd_even=(feature.{method=oe-mfcc,num_filters=24,num_ceps=11,deltas=0,preemphasis=0.97})
+  row oe-mfcc-multipeak "$beam" binary-key "${odd_even[@]}"
+  row oe-mfcc-hamming "$beam" binary-key "${odd_even[@]}" feature.taper=hamming
 fi
 
 if ((stage <= 2)); then
@@ -64,7 +69,14 @@ if ((stage <= 2)); then
   row delays-raw "$data" tdoa-fusion "${alone[@]}" spatial_transform.method=none
   row delays-box-cox "$data" tdoa-fusion "${alone[@]}"
   row delays-modified "$data" tdoa-fusion "${alone[@]}" spatial_transform.segment=1000
+  row delays-cmvn "$data" tdoa-fusion "${alone[@]}" spatial_transform.method=box-cox,sliding-cmvn
   row tdoa-fusion "$data" tdoa-fusion
+  row tdoa-distant "$data" tdoa-fusion selection.method=distant,tsnr fusion.method=concatenate
+  row tdoa-best "$data" tdoa-fusion selection.method=best-quality fusion.method=concatenate
+  # Fusion at one stage alone: at the other two, the cepstra have all the weight.
+  row tdoa-similarity "$data" tdoa-fusion spatial_fusion.{scatter,likelihood}=1
+  row tdoa-scatter "$data" tdoa-fusion spatial_fusion.{similarity,likelihood}=1
+  row tdoa-likelihood "$data" tdoa-fusion spatial_fusion.{similarity,scatter}=1
   row tdoa-concatenate "$data" tdoa-fusion spatial_fusion.method=concatenate
   row tdoa-pca "$data" tdoa-fusion spatial_fusion.method=weighted-pca spatial_fusion.weight=0.5
   row tdoa-weighted-pca "$data" tdoa-fusion spatial_fusion.method=weighted-pca
@@ -77,12 +89,25 @@ if ((stage <= 3)); then
   row kmeans-r "$beam" binary-key initialisation.{method=kmeans,start=random,form=keys}
   row kmeans-p-vectors "$beam" binary-key initialisation.method=kmeans
   row kmeans-p-keys "$beam" binary-key initialisation.{method=kmeans,form=keys}
+  row kmeans-p-12 "$beam" binary-key initialisation.{method=kmeans,clusters=12}
+  row kmeans-p-best "$best" best-channels selection.method=all initialisation.method=kmeans
 fi
 
 # The thesis changed the segments and clusters along with the signal; here all rows share them.
 if ((stage <= 4)); then
   row gmm-bic "$beam" gmm-bic selection.method=all
-  row gmm-bic-pca "$best" gmm-bic selection.method=all fusion.method=concatenate \
-    speech_transform.method=local-pca
+  pca=(fusion.method=concatenate speech_transform.method=local-pca)
+  row gmm-bic-pca "$best" gmm-bic selection.method=all "${pca[@]}"
   row gmm-bic-streams "$best" gmm-bic selection.method=all fusion.method=scores
+  row gmm-bic-concatenate "$best" gmm-bic selection.method=all fusion.method=concatenate
+  row gmm-bic-distant-pca "$data" gmm-bic selection.method=distant,tsnr "${pca[@]}"
+  row gmm-bic-distant-streams "$data" gmm-bic selection.method=distant,tsnr fusion.method=scores
+  row gmm-bic-subbands "$data" gmm-bic selection.method=subbands \
+    feature.{method=subband-mfcc,preemphasis=0.97}
+fi
+
+# These are not error rates, and only egs/claims/figures.py prints them.
+if ((stage <= 5)); then
+  [[ ! skewness =~ $rows ]] || python "$here/skewness.py" "$data" "$exp"
+  [[ ! speed =~ $rows ]] || python "$here/speed.py" "$beam" "$exp"
 fi
