@@ -16,6 +16,10 @@ class Stream(NamedTuple):
     scatter: float = 1.0
     likelihood: float = 1.0
 
+    def within(self, whole: "Stream") -> "Stream":
+        """This stream as a part of `whole`, whose shares it divides with the other parts."""
+        return Stream(self.width, *(a * b for a, b in zip(self[1:], whole[1:], strict=True)))
+
 
 def split(rows: Floats, streams: Sequence[Stream]) -> list[tuple[Floats, Stream]]:
     """Each stream's columns. Rows without streams are one."""

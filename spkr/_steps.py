@@ -136,6 +136,13 @@ def add_spatial(
     if getattr(fusion, "guides", False):
         return Speech(speech.frames, speech.mask, rows)
     streams = kept_apart([speech.values.shape[1], rows.shape[1]], fusion)
+    if acoustic := speech.frames.streams:
+        if not streams:
+            raise SpkrError(
+                "the fusion keeps streams apart, but the spatial fusion would make them one. "
+                "Fuse both by scores, or neither."
+            )
+        streams = (*(own.within(streams[0]) for own in acoustic), streams[1])
     return _with_pauses(Frames(fusion([speech.values, rows]), spatial.hop, streams), speech.mask)
 
 

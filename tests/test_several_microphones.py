@@ -8,6 +8,9 @@ import synthesise
 
 import spkr
 import spkr.io
+from spkr._data import Speech
+from spkr._late_fusion import Stream
+from spkr._steps import add_spatial
 from spkr.metrics import der
 
 RATE = synthesise.RATE
@@ -126,3 +129,16 @@ def test_the_stages_give_the_turns_of_diarize(shell, tmp_path, meeting):
     assert dict(spkr.io.read_table(f"ark:{exp}/spatial.ark"))["room"].shape == (6000, 16)
     direct = spkr.diarize(tmp_path / "room.wav")
     assert (exp / "final.rttm").read_text() == spkr.io.format_rttm(direct)
+
+
+def test_streams_kept_apart_divide_the_acoustic_weights_beside_a_spatial_one():
+    channels = Stream(2, 0.25, 0.5, 1), Stream(3, 0.75, 0.5, 0)
+    speech = Speech(spkr.Frames(np.ones((9, 5)), 0.01, channels), np.ones(9, bool))
+    delays = spkr.Frames(np.ones((9, 1)))
+    scores = spkr.registry.create("fusion", "scores", similarity=0.8, likelihood=0.4)
+    np.testing.assert_allclose(
+        add_spatial(speech, delays, [], scores).frames.streams,
+        [[2, 0.2, 0.25, 0.4], [3, 0.6, 0.25, 0], [1, 0.2, 0.5, 0.6]],
+    )
+    with pytest.raises(spkr.SpkrError, match="Fuse both by scores"):
+        add_spatial(speech, delays, [], spkr.registry.create("fusion", "concatenate"))
