@@ -38,8 +38,9 @@ class SliceSelection:
             if level < self.first_level:
                 continue
             labels = self._from_slices(speech, pipeline, edges, rows)
-            if labels.max() == 1:
-                answers.append(pipeline.spread(whole, labels))
+            # Spreading may let one speaker take the whole call, which is no two-speaker answer.
+            if labels.max() == 1 and np.ptp((answer := pipeline.spread(whole, labels)).labels):
+                answers.append(answer)
         return max(answers, key=pipeline.trust, default=whole)
 
     def _from_slices(

@@ -46,3 +46,13 @@ def test_a_level_can_be_run_alone():
     assert search(levels=3, first_level=3) == (0.5, [1600, 400, 400, 400, 400])
     with pytest.raises(SpkrError, match="only 2 levels"):
         search(levels=2, first_level=3)
+
+
+def test_a_level_that_loses_a_speaker_gives_way_to_the_plain_answer():
+    class Losing(WrongOnTheWhole):
+        def spread(self, whole, labels):
+            return replace(whole, labels=np.zeros_like(labels))
+
+    speech = Speech.whole(np.random.default_rng(0).random((len(TRUTH), 2), np.float32))
+    answer = create("search", "slices", levels=2, first_level=2)(speech, Losing())
+    assert answer.labels.tolist() == np.sort(TRUTH).tolist()
