@@ -1,12 +1,14 @@
 """Print the tables of confidence.sh: python confidence.py OUT_DIR."""
 
 import json
+import re
 import sys
 from pathlib import Path
 
 import numpy as np
 
 from spkr.io import read_confidence
+from spkr.metrics._bootstrap import draws, interval
 
 out, levels = Path(sys.argv[1]), (1, 2, 3, 4)
 scores = [json.loads((out / f"level-{level}.json").read_text()) for level in levels]
@@ -22,12 +24,20 @@ rows |= {"most trusted": trust.argmax(axis=0).choose(ders), "best": ders.min(axi
 for row, own in rows.items():
     print(f"| {row} | {np.average(own, weights=seconds):.2f} |")
 
-print("\n| Measure | Correlation with DER |\n|---|---|")
+print("\n| Measure | Correlation with DER | 95% interval |\n|---|---|---|")
 header, *lines = (line.split("\t") for line in (out / "level-1.tsv").read_text().splitlines())
 lines = [line for line in lines if "-" not in line]
 errors = [ders[0, names.index(line[0])] for line in lines]
+# The two excerpts that degrade.py cuts from a call are drawn together.
+calls = np.unique([re.sub(r"-[01]$", "", line[0]) for line in lines], return_inverse=True)[1]
+counts = draws(calls.max() + 1, 1000, 0)[:, calls]
 for column, measure in enumerate(header[1:], 1):
-    print(f"| {measure} | {np.corrcoef([float(v[column]) for v in lines], errors)[0, 1]:.2f} |")
+    values = [float(line[column]) for line in lines]
+    moments = np.array([np.cov(values, errors, fweights=own) for own in (None, *counts)])
+    with np.errstate(invalid="ignore"):
+        whole, *resampled = moments[:, 0, 1] / np.sqrt(moments[:, 0, 0] * moments[:, 1, 1])
+    low, high = interval(np.array(resampled)) or (np.nan, np.nan)
+    print(f"| {measure} | {whole:.2f} | {low:.2f} to {high:.2f} |")
 
 print(f"\n{(ders[0] >= 10).sum()} of {len(names)} calls have a DER of 10% or more. At level 1:")
 for figure in "usefulness", "usefulness_of_accepted", "accepted", "error_in_least_trusted_tenth":
