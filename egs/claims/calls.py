@@ -1,6 +1,7 @@
 """The tests on what egs/calls leaves."""
 
 import re
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
@@ -8,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from measures import Figure, Test
 
-from spkr import io, metrics
+from spkr import SpkrWarning, io, metrics
 from spkr._arrays import Floats, Ints, Mask
 from spkr.metrics._bootstrap import draws, interval, resampled_eers, resampled_ratios
 from spkr.metrics._impurity import true_speakers
@@ -53,7 +54,9 @@ def der(data: Path, file: Path) -> Floats:
 
 def usefulness(data: Path, file: Path) -> Floats:
     """A call that the file lacks was rejected."""
-    scores, kept = scored(data, file), io.read_rttm(file)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", SpkrWarning)
+        scores, kept = scored(data, file), io.read_rttm(file)
     each = [metrics.usefulness({name: own.der}, kept) / 100 for name, own in scores.items()]
     return resampled_ratios(np.array(each), np.ones(len(each)), by_call(list(scores)))
 
