@@ -4,26 +4,31 @@ It gives the right count for the most recordings of DATA_DIR/ref.rttm (Vaquero, 
 """
 
 import sys
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from spkr import SpeakerCount, io
+from spkr._arrays import Floats, Ints
 from spkr._diarizer import Diarizer
 from spkr._model import load_model
+from spkr.stats.ahc import Merge
 from spkr.stats.stopping import clusters_at_threshold
 from spkr_plugins.clustering.core_segmentation import SegmentThenMerge
 
 model, data = map(Path, sys.argv[1:])
-trees = []
+trees: list[Sequence[Merge]] = []
 
 
 @dataclass(frozen=True)
 class Noting(SegmentThenMerge):
     """One run gives all the merges, and so the count at any threshold."""
 
-    def _stop(self, merges, scores, count):
+    def _stop(
+        self, merges: Sequence[Merge], scores: Callable[[], Floats], count: SpeakerCount
+    ) -> Ints:
         trees.append(merges)
         return super()._stop(merges, scores, count)
 
@@ -31,7 +36,7 @@ class Noting(SegmentThenMerge):
 diarizer = Diarizer(load_model(model).recipe.without("resegmentation"))
 diarizer.methods.clustering = Noting(**vars(diarizer.methods.clustering))
 sources, truths = io.DataDir(data).recordings, io.read_rttm(data / "ref.rttm")
-wanted = []
+wanted: list[int] = []
 for name, truth in truths.items():
     diarizer(diarizer.front.read(sources[name]), truth.regions(), SpeakerCount())
     wanted += [len(truth.speakers)] * (len(trees) - len(wanted))
