@@ -5,7 +5,6 @@ from spkr import Option
 from spkr._arrays import Floats, Ints
 from spkr._trainable import State
 from spkr.stats.scatter import Scatter, diagonalise
-from spkr.stats.vectors import unit_length
 from spkr_plugins.transform.linear import Linear, linear_state
 
 
@@ -20,13 +19,9 @@ class Lda(Linear):
     shrinkage: Annotated[
         float, Option("Draw the covariance within speakers to a sphere", min=0, max=1)
     ] = 0.0
-    unit_rows: Annotated[
-        bool, Option("Scale each direction to length 1 instead, which leaves WCCN something to do")
-    ] = False
 
     def fit(self, rows: Floats, speakers: Ints) -> State:
         scatter = Scatter.of(rows, speakers, self.shrinkage)
         dim = scatter.speaker_rank(self.dim, "LDA")
         directions, _ = diagonalise(scatter.between, scatter.within)
-        directions = unit_length(directions) if self.unit_rows else directions
         return linear_state(directions[:dim], scatter.mean)
