@@ -3,6 +3,7 @@
 import csv
 import json
 import shlex
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -93,6 +94,26 @@ def test_the_detector_learns_overlap_and_writes_scores_and_regions(run, tmp_path
     assert set(spkr.io.read_rttm("found.rttm")) == above
 
 
+def test_the_detector_knows_its_own_cues_in_any_order():
+    audio = spkr.Audio(np.random.default_rng(0).laplace(0, 0.05, 16000), 8000)
+    detector = create("detection", "overlap", cues=("sapvr", "kurtosis"), window=0.5)
+    detector = replace(detector, state=detector.fit([detector.examples(audio, np.array([[0, 1]]))]))
+    np.testing.assert_array_equal(
+        replace(detector, cues=("kurtosis", "sapvr")).scores(audio).values,
+        detector.scores(audio).values,
+    )
+    with pytest.raises(spkr.SpkrError, match="Set cues to kurtosis,sapvr"):
+        replace(detector, cues=("flatness", "sapvr")).scores(audio)
+
+
+def test_the_detector_needs_a_cue_and_some_audio():
+    with pytest.raises(spkr.SpkrError, match="no cues"):
+        create("detection", "overlap", cues=())
+    detector = create("detection", "overlap")
+    with pytest.raises(spkr.SpkrError, match="no audio"):
+        detector.fit([detector.examples(spkr.Audio(np.zeros(0), 8000), np.zeros((0, 2)))])
+
+
 def test_precision_and_recall_count_frames_within_speech(run, tmp_path):
     spkr.io.write_rttm("ref.rttm", [Diarization("r", (Turn(0, 4, "a"), Turn(2, 4, "b")))])
     (tmp_path / "s").write_text("r [\n1\n0\n1\n1\n1 ]\n")
@@ -171,6 +192,13 @@ def test_a_growing_window_finds_each_change_and_tiles_the_speech():
     values = np.random.default_rng(0).normal(truth[:, None], 1, (2500, 3)).astype(np.float32)
     bounds = create("segmentation", "growing-bic")(Speech.whole(values))
     np.testing.assert_allclose(bounds, [[0, 330], [330, 1830], [1830, 2100], [2100, 2500]], atol=5)
+
+
+@pytest.mark.parametrize("window", ["min_window", "second_window"])
+@pytest.mark.parametrize("seconds", [1, 11])
+def test_each_bic_window_lies_between_two_margins_and_the_largest(window, seconds):
+    with pytest.raises(spkr.SpkrError, match="each window"):
+        create("segmentation", "growing-bic", **{window: seconds})
 
 
 def test_recipe_ilp_tells_real_voices_apart(shared_data):
@@ -257,3 +285,10 @@ def test_rates_and_the_warning_that_follows_their_rise(cli, tmp_path):
     )
     done = cli("stats", tmp_path / "r.rttm", "--grades", tmp_path / "grades", "--json")
     assert json.loads(done.out) == [{"recording": "r", "warning_at": 60}]
+
+
+@pytest.mark.parametrize("name", ["window", "hop"])
+@pytest.mark.parametrize("seconds", [0, np.nan, np.inf])
+def test_rates_need_lengths_that_are_lengths(name, seconds):
+    with pytest.raises(spkr.SpkrError, match=f"is {seconds} s"):
+        conversation_rates(np.array([[0, 9.0]]), np.zeros((0, 2)), **{name: seconds})

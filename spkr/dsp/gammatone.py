@@ -6,6 +6,7 @@ import numpy as np
 
 from spkr._arrays import Floats
 from spkr._audio import Audio
+from spkr._errors import SpkrError
 
 # The narrowest filter forgets what came before this many seconds.
 _LEAD_IN = 0.1
@@ -19,7 +20,9 @@ class Gammatones:
     @classmethod
     def spaced(cls, bands: int, low: float, high: float, rate: int) -> "Gammatones":
         """Evenly on the scale of equivalent rectangular bandwidths."""
-        ends = np.log1p(np.array([low, min(high, rate / 2)]) * 0.00437)
+        if low >= (high := min(high, rate / 2)):
+            raise SpkrError(f"low_freq is {low:g} Hz. Set it below {high:g} Hz.")
+        ends = np.log1p(np.array([low, high]) * 0.00437)
         return cls(np.expm1(np.linspace(ends[0], ends[1], bands)) / 0.00437, rate)
 
     @property

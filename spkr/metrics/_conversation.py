@@ -87,5 +87,6 @@ def _length(regions: Floats) -> float:
 
 
 def _require_positive(*seconds: float) -> None:
-    if not min(seconds) >= 0.01:
-        raise SpkrError("a window or its hop is under 0.01 s. Give a longer one.")
+    for length in seconds:
+        if not 0.01 <= length < np.inf:
+            raise SpkrError(f"a window or its hop is {length:g} s. Give a length of 0.01 or more.")

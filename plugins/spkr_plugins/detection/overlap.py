@@ -1,19 +1,21 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Annotated, Literal
+from typing import Annotated, Literal, get_args
 
 import numpy as np
 
 from spkr import Audio, Frames, Option, SpkrError, Trainable, registry
 from spkr._arrays import Floats
 from spkr._timeline import mask_to_regions, regions_to_mask
-from spkr._trainable import State
+from spkr._trainable import State, require_width
 from spkr.dsp.mel import dct_basis
 from spkr.dsp.resample import resample
 from spkr.stats.logistic import fit_logistic
 
 Cue = Literal["kurtosis", "flatness", "sapvr", "pyknogram", "gsfm", "levels"]
 
+# A trained detector names its cues by their places here, so new ones go last.
+_CUES = get_args(Cue)
 _RATE, _HOP = 8000, 0.01
 _QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 _LEVEL_BANDS = 8
@@ -27,7 +29,7 @@ class FusedOverlap(Trainable):
     spread of loudness in each band, whose dips a second voice fills. Gain has no effect.
     """
 
-    learns = ("weights", "offset")
+    learns = ("weights", "offset", "cues")
 
     cues: Annotated[tuple[Cue, ...], Option("Those to fuse")] = (
         "kurtosis", "flatness", "sapvr", "pyknogram", "gsfm", "levels",
@@ -40,17 +42,24 @@ class FusedOverlap(Trainable):
         Option("In training, the overlap that a window needs to count as such", above=0, max=1),
     ] = 0.1
 
+    def __post_init__(self) -> None:
+        if not self.cues:
+            raise SpkrError(f"there are no cues to fuse. Give some of {', '.join(_CUES)}.")
+
     def __call__(self, audio: Audio) -> Floats:
         return mask_to_regions(self.scores(audio).values[:, 0] > self.threshold, _HOP)
 
     def scores(self, audio: Audio) -> Frames:
+        known = [name for place, name in enumerate(_CUES) if place in self.learnt("cues")]
+        if set(known) != set(self.cues):
+            raise SpkrError(
+                f"the detector was trained on other cues. Set cues to {','.join(known)}, "
+                "or train again."
+            )
         rows, windows, count = self._describe(audio)
         if not count:
             return Frames(np.zeros((0, 1), np.float32), _HOP)
-        if rows.shape[1] != len(weights := self.learnt("weights")):
-            raise SpkrError(
-                "the detector was trained on other cues. Give it those, or train again."
-            )
+        require_width(rows, len(weights := self.learnt("weights")), "cues")
         ratios = np.interp(
             np.arange(count), windows.mean(axis=1), rows @ weights + self.learnt("offset")
         )
@@ -62,10 +71,9 @@ class FusedOverlap(Trainable):
         return rows, np.diff(marked[windows]).ravel() / np.diff(windows).ravel()
 
     def fit(self, examples: Sequence[tuple[Floats, Floats]]) -> State:
-        rows, shares = (
-            np.concatenate([own for own in part if len(own)])
-            for part in zip(*examples, strict=True)
-        )
+        if not (heard := [example for example in examples if len(example[0])]):
+            raise SpkrError("the detector has no audio to learn from. Check the recordings.")
+        rows, shares = (np.concatenate(part) for part in zip(*heard, strict=True))
         clear = (shares == 0) | (shares >= self.min_share)
         targets = shares[clear] > 0
         if targets.all() or not targets.any():
@@ -76,7 +84,8 @@ class FusedOverlap(Trainable):
         weights, offset = fit_logistic(
             rows[clear].astype(np.float64), targets, balance, 1 / len(targets)
         )
-        return {"weights": weights, "offset": np.array([offset])}
+        cues = np.flatnonzero(np.isin(_CUES, self.cues))
+        return {"weights": weights, "offset": np.array([offset]), "cues": cues}
 
     def _describe(self, audio: Audio) -> tuple[Floats, np.ndarray, int]:
         """A row for each window, the windows' frames, and the number of frames."""
@@ -94,7 +103,8 @@ class FusedOverlap(Trainable):
         )
         if not (count := len(levels)):
             return np.zeros((0, 0), np.float32), np.zeros((0, 2), np.intp), 0
-        columns = {cue: levels if cue == "levels" else _cue(cue, audio) for cue in self.cues}
+        chosen = [cue for cue in _CUES if cue in self.cues]
+        columns = {cue: levels if cue == "levels" else _cue(cue, audio) for cue in chosen}
         width = min(round(self.window / _HOP), count)
         starts = np.arange(0, count - width + 1, round(self.hop / _HOP))
         rows = [_summary(columns, levels, slice(start, start + width)) for start in starts]

@@ -42,12 +42,14 @@ class Gsfm:
         count, step = int(audio.duration / _HOP + 0.5), round(self.segment / _HOP)
         values = np.empty((count, 1 if self.output == "count" else self.bands), np.float32)
         for first in range(0, count, step):
-            centres = (np.arange(first, min(first + step, count)) + 0.5) * _HOP
+            # The last segment reaches back, or a few quiet frames would set their own scale.
+            stop = min(first + step, count)
+            centres = (np.arange(max(stop - step, 0), stop) + 0.5) * _HOP
             rolls = roll_off(self._units(audio, bank, centres), self.depth, self.peaks)
             if self.output == "count":
                 bar = _two_means(rolls) if self.threshold is None else self.threshold
                 rolls = (rolls > bar).sum(axis=1, keepdims=True)
-            values[first : first + step] = rolls
+            values[first:stop] = rolls[first - stop :]
         return Frames(values, _HOP)
 
     def _units(self, audio: Audio, bank: Gammatones, centres: Floats) -> Floats:

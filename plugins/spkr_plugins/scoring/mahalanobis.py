@@ -32,12 +32,19 @@ class Mahalanobis:
 
 @dataclass(frozen=True)
 class ConditionalBayes(Trainable):
-    """Minus the distance under the covariance within training speakers (Shokouhi, 2017, 5.5)."""
+    """Minus the distance under the covariance within training speakers (Shokouhi, 2017, 5.5).
+
+    That is the mean of their own covariances, so one with many vectors counts no more than another.
+    """
 
     learns = ("matrix",)
 
     def fit(self, vectors: Floats, speakers: Ints) -> State:
-        return {"matrix": whitener(Scatter.of(vectors, speakers).within)}
+        counts = Scatter.of(vectors, speakers).counts
+        # Scaled so, all who have two vectors or more have equal parts in the pooled covariance.
+        weights = (counts - 1)[counts > 1].mean() / (counts - 1).clip(1)
+        scales = np.sqrt(weights)[np.unique(speakers, return_inverse=True)[1], None]
+        return {"matrix": whitener(Scatter.of(vectors * scales, speakers).within)}
 
     def __call__(self, left: Floats, right: Floats) -> Floats:
         matrix = self.learnt("matrix").T

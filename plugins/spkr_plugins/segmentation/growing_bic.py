@@ -31,7 +31,8 @@ class GrowingBic:
     dimensions: Annotated[int | None, Option("Leading feature dimensions to use", min=1)] = None
 
     def __post_init__(self) -> None:
-        if not 2 * self.margin < min(self.min_window, self.second_window) <= self.max_window:
+        windows = self.min_window, self.second_window
+        if not all(2 * self.margin < window <= self.max_window for window in windows):
             raise SpkrError("each window must hold two margins, and be at most max_window.")
 
     def __call__(self, speech: Speech) -> Ints:

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import signal, special, stats
 
-from spkr import Audio
+from spkr import Audio, SpkrError
 from spkr.dsp.gammatone import Gammatones, separate
 from spkr.registry import create
 from spkr_plugins.feature.gsfm import roll_off
@@ -104,3 +104,37 @@ def test_roll_off_is_a_ratio_of_bessel_functions():
     np.testing.assert_array_equal(
         feature("gsfm", NOISE, threshold=0.5)[:, 0], (rolls > 0.5).sum(axis=1)
     )
+
+
+def test_a_pause_in_a_short_last_segment_counts_no_band_either():
+    samples = np.append(NOISE * np.where(TIME < 1.5, 1, 0.01), NOISE[:2400] / 100)
+    counts = feature("gsfm", samples)
+    assert (len(counts), counts[160:].max()) == (230, 0)
+    np.testing.assert_array_equal(counts[:200], feature("gsfm", samples[:16400])[:200])
+
+
+@pytest.mark.parametrize("name", ["pyknogram", "gsfm"])
+@pytest.mark.parametrize("band", [(5000, 6000), (900, 300)])
+def test_a_bank_with_no_band_is_refused(name, band):
+    with pytest.raises(SpkrError, match=f"Set it below {min(band[1], 4000)} Hz"):
+        feature(name, NOISE, low_freq=band[0], high_freq=band[1])
+
+
+def test_the_pyknograms_variants_follow_from_its_picture():
+    plain = feature("pyknogram", NOISE, output="bands")
+    decibels = feature("pyknogram", NOISE, output="bands", log=True)
+    loud = plain > 1e-7
+    np.testing.assert_allclose(decibels[loud], 100 + 10 * np.log10(plain[loud]), atol=0.01)
+    np.testing.assert_allclose(
+        feature("pyknogram", NOISE, log=True, distance="mean")[1:, 0],
+        np.abs(np.diff(decibels, axis=0)).mean(axis=1),
+        atol=1e-3,
+    )
+
+
+def test_only_bands_that_share_a_tone_pass_a_small_step():
+    tone = 0.5 * np.sin(2000 * np.pi * TIME)
+    picture = feature("pyknogram", tone + NOISE / 10, output="bands", max_step=0.1)[5:-5, :-1]
+    near = np.abs(Gammatones.spaced(120, 20, 3800, RATE).centres[:-1] - 1000) < 30
+    assert picture[:, near].any(axis=1).mean() > 0.9
+    assert (picture[:, ~near] > 0).mean() < 0.01

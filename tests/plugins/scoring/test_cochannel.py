@@ -94,3 +94,12 @@ def test_q_stack_does_not_learn_test_utterances_by_heart():
     labels = (random.random(600) < random.choice([0.05, 0.95], 60)[utterances]).astype(int)
     streams = [random.normal(labels)[:, None], random.normal(size=(60, 4))[utterances]]
     assert create("fusion", "q-stack", gammas=(0.01, 3)).fit(streams, labels)["gamma"] == 0.01
+
+
+def test_conditional_bayes_gives_each_speaker_an_equal_say():
+    random = np.random.default_rng(0)
+    groups = [random.normal(5, spread, (n, 2)) for n, spread in [(90, [1, 3]), (4, [5, 1]), (1, 9)]]
+    vectors, speakers = np.vstack(groups), np.repeat([7, 2, 4], [90, 4, 1])
+    matrix = create("scoring", "conditional-bayes").fit(vectors, speakers)["matrix"]
+    expected = (np.cov(groups[0].T) + np.cov(groups[1].T)) / 2
+    np.testing.assert_allclose(np.linalg.inv(matrix.T @ matrix), expected)
