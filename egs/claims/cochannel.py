@@ -8,7 +8,7 @@ import numpy as np
 from measures import Figure, Test, compared
 
 from spkr import io, metrics
-from spkr.metrics._bootstrap import draws, interval, resampled_eers
+from spkr.metrics._bootstrap import draws, interval, resampled_eers, resampled_ratios
 
 
 def detected(files: Sequence[Path]) -> list[Figure]:
@@ -26,6 +26,18 @@ def detected(files: Sequence[Path]) -> list[Figure]:
         speakers = np.array([(readers.index(owners[key]), len(readers)) for key in means])
         errors.append(metrics.eer(scores, targets).eer)
         resampled.append(resampled_eers(scores, targets, speakers, draws(len(readers), 1000, 0)))
+    return paired(errors, resampled)
+
+
+def counted(files: Sequence[Path]) -> list[Figure]:
+    """The mean of the word counts' relative errors, resampling recordings."""
+    each = [np.loadtxt(file) for file in files]
+    drawn = draws(len(each[0]), 1000, 0)
+    resampled = [resampled_ratios(own, np.ones(len(own)), drawn) for own in each]
+    return paired([100 * own.mean() for own in each], resampled)
+
+
+def paired(errors: Sequence[float], resampled: Sequence[np.ndarray]) -> list[Figure]:
     return [
         Figure(error, interval(own), interval(own - resampled[0]))
         for error, own in zip(errors, resampled, strict=True)
@@ -37,3 +49,7 @@ def tests(corpus: Path, exp: Path) -> Iterator[tuple[str, Test]]:
     on_eval = partial(compared, corpus / "eval")
     yield "cochannel", Test(exp, ".scores", on_eval)
     yield "q-stack", Test(exp, ".scores", partial(on_eval, trials=exp / "trials-1"))
+    yield "gmm", Test(exp / "gmm", ".scores", partial(on_eval, trials=exp / "trials-chapters"))
+    for name in "talks", "real":
+        yield f"ilp-{name}", Test(exp / f"ilp-{name}", ".rttm", partial(compared, corpus / name))
+    yield "words", Test(exp / "words", ".errors", counted)

@@ -2,6 +2,7 @@
 
 It fits the counter on 30 recordings and scores it on 30 others, with and without a second voice
 over a part of each. Only the first voice's words count, and the overlap is given, not detected.
+ROW.errors gets each recording's relative error.
 """
 
 import re
@@ -44,11 +45,12 @@ for key in (f"said{number:02d}" for number in range(60)):
 io.write_rttm(exp / "overlap.rttm", overlaps)
 (exp / "text").write_text("".join(f"{key} {text}\n" for key, text in texts.items()))
 
-print("| Audio | Mean error % |\n|---|---|")
-for folder, flags in ("clean", []), ("mixed", []), ("mixed", [f"--overlap={exp}/overlap.rttm"]):
+for row, folder in {"clean": "clean", "mixed": "mixed", "left-out": "mixed"}.items():
+    flags = [f"--overlap={exp}/overlap.rttm"] * (row == "left-out")
     for name, keys in ("fit", list(texts)[:30]), ("test", list(texts)[30:]):
         (exp / f"{name}.scp").write_text("".join(f"{k} {exp}/{folder}/{k}.wav\n" for k in keys))
     stage("train-word-count", *flags, exp / "fit.scp", exp / "text", exp / "words.npz")
     lines = stage("count-words", *flags, exp / "test.scp", exp / "words.npz", "-").splitlines()
     errors = [abs(float(n) / len(texts[key].split()) - 1) for key, n in map(str.split, lines)]
-    print(f"| {folder}{', overlap left out' if flags else ''} | {100 * np.mean(errors):.1f} |")
+    np.savetxt(exp / f"{row}.errors", errors)
+    print(f"| words/{row} | {100 * np.mean(errors):.2f} |")
