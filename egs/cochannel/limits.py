@@ -13,9 +13,9 @@ import numpy as np
 from spkr import Diarization, Turn, io, metrics
 from spkr.stats.ilp import choose_centres
 
-QUANTILES = [0.1, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.99]
+QUANTILES = [0.3, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.99]
 # A limit above every distance still counts, as the price of a centre.
-TIMES_LARGEST = [1, 1.25, 1.5, 2, 3, 4, 6, 10]
+TIMES_LARGEST = np.geomspace(1, 32, 11)
 # Of PLDA's scores, as in recipe ilp. Unscaled, most distances would be next to nothing.
 SCALE = 0.05
 SECONDS = 60
@@ -29,7 +29,7 @@ distances = {
     for name, scores in io.read_table(f"ark:{folder / scoring}.ark", kind="matrix")
 }
 pairs = np.concatenate([own[np.triu_indices(len(own), 1)] for own in distances.values()])
-limits = np.append(np.quantile(pairs[pairs > 0], QUANTILES), pairs.max() * np.array(TIMES_LARGEST))
+limits = np.append(np.quantile(pairs[pairs > 0], QUANTILES), pairs.max() * TIMES_LARGEST)
 
 
 def clustered(name: str, limit: float) -> Diarization:
