@@ -49,14 +49,14 @@ def corpus(tmp_path_factory, conversation):
 
 
 def test_the_chosen_rows_are_made_and_nothing_else(shell, corpus, tmp_path):
-    rows = ["sir-0-kurtosis", "ivector/eval", "stack-truth", "ilp-talks/cosine"]
+    rows = ["sir-0-kurtosis", "stack-truth", "ilp-talks/cosine"]
     chosen = f"^({'|'.join(rows)})$"
     done = shell("egs/cochannel/run.sh", "--nj", 1, "--exp", tmp_path, "--rows", chosen, corpus)
     assert done.status == 0, done.err
     errors = {line.split()[1]: float(line.split()[3]) for line in done.out.splitlines()[2:]}
     assert list(errors) == rows
     assert max(errors.values()) < 25
-    assert not (tmp_path / "train-mixed").exists()
+    assert not (tmp_path / "ivector").exists()
     # Q-stack is tested on readers that it has not learnt from, each enrolled on a whole chapter.
     learnt, tested = (spkr.io.read_trials(tmp_path / f"trials-{half}") for half in "01")
     assert set(learnt.enroll_keys) == {"0-1", "0-2", "2-1", "2-2"}
