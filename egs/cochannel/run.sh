@@ -196,8 +196,7 @@ distances() {
   local out=$exp/ilp-$1 speech=(--speech "$corpus/$1/segments" --hop 0.02) how=(--recipe ilp)
   if [[ ! -f $out/vectors.ark ]]; then
     mkdir -p "$out"
-    run compute-feats "${how[@]}" "$corpus/$1/wav.scp" ark:- | run transform-feats "${how[@]}" ark:- ark:- |
-      python "$here/level.py" "$corpus/$1/segments" 0.02 ark:- "ark:$out/feats.ark"
+    run compute-feats "${how[@]}" "$corpus/$1/wav.scp" ark:- | run transform-feats "${how[@]}" ark:- "ark:$out/feats.ark"
     run segment-speech "${how[@]}" "${speech[@]}" "ark:$out/feats.ark" "$out/segments"
     run extract-vectors "${how[@]}" "${speech[@]}" "ark:$out/feats.ark" "$out/segments" "ark:$out/vectors.ark"
   fi

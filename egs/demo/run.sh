@@ -2,14 +2,16 @@
 # Diarizes one stage at a time, with a Kaldi or NIST file between each and the next, and checks
 # that the result is that of `spkr diarize`.
 #
-#   egs/demo/run.sh [--recipe NAME] [--stage N] [--exp DIR] [--nj N] [DATA_DIR]
+#   egs/demo/run.sh [--recipe NAME] [--hop SECONDS] [--stage N] [--exp DIR] [--nj N] [DATA_DIR]
 #
 # DATA_DIR needs a wav.scp. Without it, a conversation of synthetic voices is made.
+# --hop is the recipe's frame shift, which tables do not store.
 set -euo pipefail
 here=$(dirname "$0")
 . "$here/../cmd.sh"
 
 recipe=default
+hop=0.01
 stage=0
 exp=$here/exp
 . "$here/../utils/options.sh"
@@ -22,7 +24,8 @@ run() { spkr run-stage "$1" --nj "$nj" --recipe "$recipe" "${pass[@]}" "${@:2}";
 
 speech=$exp/speech
 [[ ! -f $data/segments ]] || speech=$data/segments
-context=(--speech "$speech")
+timing=(--speech "$speech" --hop "$hop")
+context=("${timing[@]}")
 ! has spatial || context+=(--spatial "ark:$exp/spatial.ark")
 pass=()
 turns=()
@@ -40,7 +43,7 @@ features() {
 label() {
   local dir=$1 prefix=${pass:+draft_} feats=scp:$cheap/feats.scp
   local inputs=(--feats "$feats" "${context[@]}")
-  run segment-speech --speech "$speech" "${turns[@]}" "$feats" "$dir/segments"
+  run segment-speech "${timing[@]}" "${turns[@]}" "$feats" "$dir/segments"
   if has "${prefix}embedding"; then
     run extract-vectors "${context[@]}" --statistics "ark:$dir/statistics.ark" \
       "scp:$dir/feats.scp" "$dir/segments" "ark:$dir/vectors.ark"
@@ -51,7 +54,7 @@ label() {
     inputs+=(--start "ark:$dir/start")
   fi
   run cluster "${inputs[@]}" "${turns[@]}" "$dir/segments" "ark,t:$dir/labels"
-  spkr run-stage make-rttm --speech "$speech" "$dir/segments" "ark:$dir/labels" "$dir/clusters.rttm"
+  spkr run-stage make-rttm "${timing[@]}" "$dir/segments" "ark:$dir/labels" "$dir/clusters.rttm"
   run resegment "${context[@]}" "${@:2}" "$feats" "$dir/clusters.rttm" "$dir/final.rttm"
 }
 

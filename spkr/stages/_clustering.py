@@ -108,7 +108,7 @@ class LabellingStage(CountingStage, VectorStage):
                     table.write(key, np.array(label + 1, np.int32))
 
     def _by_key(self, recipe: Recipe, recording: Recording) -> dict[str, int]:
-        speech = recording.with_draft(recording.with_spatial(recipe)) if self.feats else None
+        speech = recording.with_draft(recording.modelled(recipe)) if self.feats else None
         if self.vectors and speech and speech.frames.streams:
             raise SpkrError(
                 "a table of vectors does not say which part is which stream's, so their scores "

@@ -66,19 +66,24 @@ class Recording:
             return Speech(self.frames, self.mask)
         return _steps.informative_speech(self.frames, self.mask)
 
-    def with_spatial(self, recipe: Recipe) -> Speech:
-        """The speech and the spatial frames, if any, joined as the recipe says."""
-        if self.spatial is None:
+    def transformed(self, recipe: Recipe, *, to_embed: bool = False) -> Speech:
+        """After a draft, the speech transforms are for the embedding's features alone."""
+        if recipe.drafts and not to_embed:
             return self.speech
+        return _steps.transform_speech(self.speech, recipe.build_all("speech_transform"))
+
+    def modelled(self, recipe: Recipe, *, to_embed: bool = False) -> Speech:
+        """The transformed speech and the spatial frames, if any, joined as the recipe says."""
+        speech = self.transformed(recipe, to_embed=to_embed)
+        if self.spatial is None:
+            return speech
         if (fusion := recipe.build("spatial_fusion")) is None and not recipe.steps.get("spatial"):
             raise SpkrError(
                 "nothing says how to use --spatial. Give --recipe, or "
                 "--set spatial_fusion.method=guide."
             )
         frames = Frames(checked(self.spatial), self.hop)
-        return _steps.add_spatial(
-            self.speech, frames, recipe.build_all("spatial_transform"), fusion
-        )
+        return _steps.add_spatial(speech, frames, recipe.build_all("spatial_transform"), fusion)
 
     def painted(self, given: Diarization) -> Ints:
         """A label for each speech frame. Where turns overlap, the one that starts later has it."""

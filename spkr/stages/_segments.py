@@ -15,7 +15,6 @@ from spkr._errors import warn
 from spkr._options import Option
 from spkr._recipe import Recipe
 from spkr._timeline import Regions, union
-from spkr.hookspecs import Segmentation
 from spkr.io import read_table, write_table
 from spkr.io._datadir import read_speech
 from spkr.stages._recordings import (
@@ -46,7 +45,7 @@ class SegmentSpeech(RecordingStage):
             (name, Recording(name, self.hop, _speech_of(name, speech), features=features))
             for name, features in read_table(source, kind="matrix")
         )
-        work = partial(_segment, recipe.build("segmentation"))
+        work = partial(_segment, recipe)
         write_regions(target, run_batch(work, with_turns(items, self.turns), "Segmenting", self.nj))
 
 
@@ -82,16 +81,16 @@ def _speech_of(name: str, speech: Mapping[str, Regions] | None) -> Regions:
     return union([(0, math.inf)] if speech is None else speech.get(name, []))
 
 
-def _segment(segmentation: Segmentation, recording: Recording) -> Regions:
+def _segment(recipe: Recipe, recording: Recording) -> Regions:
     if not len(recording.speech):
         warn("no speech was given, so there are no segments.")
         return union([])
-    return recording.regions_of(segmentation(recording.with_draft(recording.speech)))
+    speech = recording.with_draft(recording.transformed(recipe))
+    return recording.regions_of(recipe.build("segmentation")(speech))
 
 
 def _embed(recipe: Recipe, recording: Recording) -> list[tuple[str, Floats, Floats]]:
     embedding, projections = recipe.build("embedding"), recipe.build_all("projection")
-    segments = _steps.embed(
-        recording.with_spatial(recipe), recording.bounds, embedding, projections
-    )
+    speech = recording.modelled(recipe, to_embed=True)
+    segments = _steps.embed(speech, recording.bounds, embedding, projections)
     return list(zip(recording.segments, segments.vectors, segments.statistics, strict=True))

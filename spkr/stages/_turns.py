@@ -59,7 +59,7 @@ class Resegment(CountingStage):
             return Diarization(recording.name)
         methods, count = recipe.build_all("resegmentation"), self.counts.of(recording.name)
         labels = recording.painted(given)
-        labels = _steps.resegment(recording.with_spatial(recipe), labels, methods, count)
+        labels = _steps.resegment(recording.modelled(recipe), labels, methods, count)
         return replace(_diarization(recording, labels, self.bridge), channel=given.channel)
 
 

@@ -25,6 +25,31 @@ def test_the_demo_chain_gives_the_turns_of_diarize(shell, tmp_path, recipe):
     assert (exp / "final.rttm").read_text() == spkr.io.format_rttm(direct)
 
 
+def test_the_stages_apply_a_recipes_speech_transform(stage, conversation, tmp_path):
+    """With a step that keeps two dimensions, leaving it out would give other turns."""
+    (tmp_path / "wav.scp").write_text(f"chat {conversation.wav}\n")
+    (tmp_path / "mine.toml").write_text(
+        'extends = "bic-ahc"\n[[speech_transform]]\nmethod = "local-pca"\ndimension = 2\n'
+    )
+    how, speech = "--recipe mine.toml", f"--speech {conversation.wav.with_suffix('.rttm')}"
+    for line in [
+        f"compute-feats {how} scp:wav.scp ark:raw",
+        f"transform-feats {how} ark:raw ark:feats",
+        f"segment-speech {how} {speech} ark:feats segments",
+        f"cluster {how} {speech} --feats ark:feats segments ark:labels",
+        f"make-rttm {speech} segments ark:labels first.rttm",
+        f"resegment {how} {speech} ark:feats first.rttm final.rttm",
+    ]:
+        done = stage(line)
+        assert done.status == 0, done.err
+    given = conversation.wav.with_suffix(".rttm")
+    mine, plain = (
+        spkr.io.format_rttm(spkr.diarize(conversation.wav, recipe=recipe, speech=given))
+        for recipe in ("mine.toml", "bic-ahc")
+    )
+    assert (tmp_path / "final.rttm").read_text() == mine != plain
+
+
 def test_kaldis_front_end_is_reproduced_by_stages(stage, shared_data):
     system = shared_data / "kaldi" / "system"
     for line in [
