@@ -72,6 +72,13 @@ def test_speech_for_another_recording_is_refused(cli, conversation, tmp_path):
     assert "Did you mean 'chat1'" in done.err
 
 
+def test_a_commands_help_prints_in_a_fresh_process(shell):
+    """Early releases of typer 0.17 fail unless something else has imported rich.markup."""
+    done = shell("spkr", "diarize", "--help")
+    assert done.status == 0, done.err
+    assert "--num-speakers" in done.out
+
+
 def test_help_loads_no_heavy_library(shell):
     done = shell(sys.executable, "-X", "importtime", "-m", "spkr", "--help")
     imported = {line.split("|")[-1].strip() for line in done.err.splitlines()}
