@@ -7,26 +7,26 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from measures import Figure, Test
+from measures import RESAMPLES, Figure, Test, paired
 
 from spkr import SpkrWarning, io, metrics
 from spkr._arrays import Floats, Ints, Mask
-from spkr.metrics._bootstrap import draws, interval, resampled_eers, resampled_ratios
+from spkr.metrics._bootstrap import draws, resampled_eers, resampled_ratios
 from spkr.metrics._impurity import true_speakers
 
 Measure = Callable[[Path], Floats]
 """A file's figure on the data as they are, and then on each draw."""
 
 
-def paired(measure: Measure, files: Sequence[Path]) -> list[Figure]:
+def measured(measure: Measure, files: Sequence[Path]) -> list[Figure]:
     found = [measure(file) for file in files]
-    return [Figure(own[0], interval(own[1:]), interval(own[1:] - found[0][1:])) for own in found]
+    return paired([own[0] for own in found], [own[1:] for own in found])
 
 
 def drawn(units: Iterable[str], seed: int = 0) -> tuple[dict[str, int], Ints]:
     """Each unit's column, and how often it is drawn. The first row has every unit once."""
     columns = {unit: column for column, unit in enumerate(sorted(set(units)))}
-    return columns, np.vstack([np.ones(len(columns), int), draws(len(columns), 1000, seed)])
+    return columns, np.vstack([np.ones(len(columns), int), draws(len(columns), RESAMPLES, seed)])
 
 
 def call_of(recording: str) -> str:
@@ -127,7 +127,7 @@ def eer_of_calls(scores: Path, file: Path) -> Floats:
 
 def tests(corpus: Path, exp: Path) -> Iterator[tuple[str, Test]]:
     def test(folder: str, suffix: str, measure: Callable[..., Floats], *given: object) -> Test:
-        return Test(exp / folder, suffix, partial(paired, partial(measure, *given)))
+        return Test(exp / folder, suffix, partial(measured, partial(measure, *given)))
 
     calls, hard = corpus / "calls", exp / "hard-calls"
     for data in (calls, hard, corpus / "real-calls", corpus / "talks"):

@@ -5,10 +5,10 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from measures import Figure, Test, compared
+from measures import RESAMPLES, Figure, Test, compared, paired
 
 from spkr import io, metrics
-from spkr.metrics._bootstrap import draws, interval, resampled_eers, resampled_ratios
+from spkr.metrics._bootstrap import draws, resampled_eers, resampled_ratios
 
 
 def detected(files: Sequence[Path]) -> list[Figure]:
@@ -25,23 +25,18 @@ def detected(files: Sequence[Path]) -> list[Figure]:
         # A segment has one speaker to draw; its second is the unit that is always drawn once.
         speakers = np.array([(readers.index(owners[key]), len(readers)) for key in means])
         errors.append(metrics.eer(scores, targets).eer)
-        resampled.append(resampled_eers(scores, targets, speakers, draws(len(readers), 1000, 0)))
+        resampled.append(
+            resampled_eers(scores, targets, speakers, draws(len(readers), RESAMPLES, 0))
+        )
     return paired(errors, resampled)
 
 
 def counted(files: Sequence[Path]) -> list[Figure]:
     """The mean of the word counts' relative errors, resampling recordings."""
     each = [np.loadtxt(file) for file in files]
-    drawn = draws(len(each[0]), 1000, 0)
+    drawn = draws(len(each[0]), RESAMPLES, 0)
     resampled = [resampled_ratios(own, np.ones(len(own)), drawn) for own in each]
     return paired([100 * own.mean() for own in each], resampled)
-
-
-def paired(errors: Sequence[float], resampled: Sequence[np.ndarray]) -> list[Figure]:
-    return [
-        Figure(error, interval(own), interval(own - resampled[0]))
-        for error, own in zip(errors, resampled, strict=True)
-    ]
 
 
 def tests(corpus: Path, exp: Path) -> Iterator[tuple[str, Test]]:

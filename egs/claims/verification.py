@@ -4,15 +4,11 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
-import numpy as np
-from measures import Figure, Test, compared
+from measures import RESAMPLES, Figure, Test, averaged, compared, paired
 
-from spkr._arrays import Floats
 from spkr._comparing.evaluations import OnTrials
 from spkr._comparing.systems import System
-from spkr.metrics._bootstrap import draws, interval
-
-RESAMPLES = 1000
+from spkr.metrics._bootstrap import draws
 
 
 def over_mfcc(data: Path, files: Sequence[Path]) -> list[Figure]:
@@ -27,20 +23,6 @@ def over_mfcc(data: Path, files: Sequence[Path]) -> list[Figure]:
         changes.append(own.error - plain.error)
         resampled.append(own.resampled - plain.resampled)
     return paired(changes, resampled)
-
-
-def averaged(files: Sequence[Path]) -> list[Figure]:
-    """The mean of a measure that has one value a reader, resampling those."""
-    values = np.array([np.loadtxt(file, usecols=1, ndmin=1, comments=None) for file in files])
-    readers = values.shape[1]
-    return paired(values.mean(axis=1), list(values @ draws(readers, RESAMPLES, 0).T / readers))
-
-
-def paired(figures: Sequence[float], resampled: Sequence[Floats]) -> list[Figure]:
-    return [
-        Figure(figure, interval(own), interval(own - resampled[0]))
-        for figure, own in zip(figures, resampled, strict=True)
-    ]
 
 
 def tests(corpus: Path, exp: Path) -> Iterator[tuple[str, Test]]:
