@@ -8,7 +8,7 @@ from numpy.typing import DTypeLike
 
 from spkr._arrays import Floats, Ints
 from spkr._errors import SpkrError, warn
-from spkr.stats.vectors import sum_by_label
+from spkr.stats.vectors import renumbered, sum_by_label
 
 _BLOCK = 1 << 14
 # A variance this far below the largest is rounding error of float32 vectors.
@@ -88,6 +88,16 @@ def principal(covariance: Floats) -> tuple[Floats, Floats]:
     """The variances, largest first and never negative, and their axes as columns."""
     variances, axes = np.linalg.eigh(covariance)
     return np.maximum(variances[::-1], 0), axes[:, ::-1]
+
+
+def balanced_scatter(rows: Floats, classes: Ints) -> Scatter:
+    """Every class counts once. One with a single vector has no covariance to give."""
+    classes = renumbered(classes)
+    pooled = Scatter.of(rows, classes)
+    freedoms = pooled.counts - 1
+    scales = np.sqrt(freedoms[freedoms > 0].mean() / freedoms.clip(1)).astype(rows.dtype)
+    offsets = (rows - pooled.means.astype(rows.dtype)[classes]) * scales[classes, None]
+    return Scatter(np.ones_like(freedoms), pooled.means, Scatter.of(offsets, classes).within)
 
 
 def whitener(covariance: Floats, dtype: DTypeLike = np.float64) -> Floats:

@@ -8,7 +8,7 @@ import numpy as np
 from spkr import Option, Trainable
 from spkr._arrays import Floats, Ints
 from spkr._trainable import State, require_width
-from spkr.stats.scatter import Scatter, whitener
+from spkr.stats.scatter import balanced_scatter, whitener
 from spkr_plugins.scoring.euclidean import Euclidean
 
 
@@ -40,11 +40,7 @@ class ConditionalBayes(Trainable):
     learns = ("matrix",)
 
     def fit(self, vectors: Floats, speakers: Ints) -> State:
-        counts = Scatter.of(vectors, speakers).counts
-        # Scaled so, all who have two vectors or more have equal parts in the pooled covariance.
-        weights = (counts - 1)[counts > 1].mean() / (counts - 1).clip(1)
-        scales = np.sqrt(weights)[np.unique(speakers, return_inverse=True)[1], None]
-        return {"matrix": whitener(Scatter.of(vectors * scales, speakers).within)}
+        return {"matrix": whitener(balanced_scatter(vectors, speakers).within)}
 
     def __call__(self, left: Floats, right: Floats) -> Floats:
         matrix = self.learnt("matrix").T

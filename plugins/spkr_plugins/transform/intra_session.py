@@ -6,8 +6,8 @@ import numpy as np
 from spkr import Option
 from spkr._arrays import Floats, Ints
 from spkr._trainable import State
-from spkr.stats.scatter import Scatter, diagonalise
-from spkr.stats.vectors import renumbered, unit_length
+from spkr.stats.scatter import balanced_scatter, diagonalise
+from spkr.stats.vectors import unit_length
 from spkr_plugins.transform.linear import Linear, linear_state
 from spkr_plugins.transform.wccn import normaliser
 
@@ -23,7 +23,7 @@ class IntraSession(Linear):
     wccn: Annotated[bool, Option("Then give the classes unit covariance")] = True
 
     def fit(self, rows: Floats, speakers: Ints) -> State:
-        scatter = _balanced(rows, speakers)
+        scatter = balanced_scatter(rows, speakers)
         matrix: Floats = np.eye(rows.shape[1])
         if self.dim is not None:
             directions, _ = diagonalise(scatter.between, scatter.within)
@@ -31,13 +31,3 @@ class IntraSession(Linear):
         if self.wccn:
             matrix = normaliser(matrix @ scatter.within @ matrix.T) @ matrix
         return linear_state(matrix)
-
-
-def _balanced(rows: Floats, classes: Ints) -> Scatter:
-    """With the mean of the classes' covariances. One with a single vector has none to give."""
-    classes = renumbered(classes)
-    pooled = Scatter.of(rows, classes)
-    freedoms = pooled.counts - 1
-    scales = np.sqrt(freedoms[freedoms > 0].mean() / freedoms.clip(1)).astype(rows.dtype)
-    offsets = (rows - pooled.means.astype(rows.dtype)[classes]) * scales[classes, None]
-    return Scatter(np.ones_like(freedoms), pooled.means, Scatter.of(offsets, classes).within)
