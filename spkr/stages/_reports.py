@@ -10,7 +10,7 @@ from spkr._lookup import Entry, checked
 from spkr._recipe import Recipe
 from spkr.io import read_table
 from spkr.io._streams import open_output
-from spkr.metrics._features import describe_features
+from spkr.metrics import describe_features
 from spkr.stages._base import BatchStage
 
 

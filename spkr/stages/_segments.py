@@ -15,6 +15,7 @@ from spkr._errors import warn
 from spkr._options import Option
 from spkr._recipe import Recipe
 from spkr._timeline import Regions, union
+from spkr.hookspecs import Segmentation
 from spkr.io import read_table, write_table
 from spkr.io._datadir import read_speech
 from spkr.stages._recordings import (
@@ -45,7 +46,7 @@ class SegmentSpeech(RecordingStage):
             (name, Recording(name, self.hop, _speech_of(name, speech), features=features))
             for name, features in read_table(source, kind="matrix")
         )
-        work = partial(_segment, recipe)
+        work = partial(_segment, recipe, recipe.build("segmentation"))
         write_regions(target, run_batch(work, with_turns(items, self.turns), "Segmenting", self.nj))
 
 
@@ -81,12 +82,12 @@ def _speech_of(name: str, speech: Mapping[str, Regions] | None) -> Regions:
     return union([(0, math.inf)] if speech is None else speech.get(name, []))
 
 
-def _segment(recipe: Recipe, recording: Recording) -> Regions:
+def _segment(recipe: Recipe, segmentation: Segmentation, recording: Recording) -> Regions:
     if not len(recording.speech):
         warn("no speech was given, so there are no segments.")
         return union([])
     speech = recording.with_draft(recording.transformed(recipe))
-    return recording.regions_of(recipe.build("segmentation")(speech))
+    return recording.regions_of(segmentation(speech))
 
 
 def _embed(recipe: Recipe, recording: Recording) -> list[tuple[str, Floats, Floats]]:
